@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: figures test test-browser lab notebooks html bench lock
+
+figures: $(READY)
+	$(BIN)/relib build
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check relib tests benchmarks
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n 2 --dist loadfile --nbval --nbval-current-env --nbval-cell-timeout 300 notebooks tests
+
+test-browser: $(READY)
+	$(BIN)/pip install -q playwright
+	$(BIN)/pytest -q -m browser tests/test_browser.py
+
+lab: $(READY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab --ServerApp.root_dir=. $(LAB_FLAGS) notebooks/00_start_here.ipynb
+
+notebooks: $(READY)
+	$(BIN)/relib build --store-outputs
+
+html: $(READY)
+	$(BIN)/relib html
+
+bench: $(READY)
+	-$(BIN)/pip install -q --no-deps "pystra; python_version >= '3.12'"
+	$(BIN)/python -m benchmarks
+
+lock:
+	uv pip compile pyproject.toml --extra test --universal --python-version 3.11 --fork-strategy fewest \
+		--no-annotate --custom-compile-command "make lock" -q -o requirements.lock
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed: make PYTHON=python3.11')"
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -r requirements.lock
+	$(BIN)/pip install -q --no-deps --no-build-isolation -e .
+	touch $@

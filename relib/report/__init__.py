@@ -1,0 +1,21 @@
+"""Figures, tables, probability paper and the ledger."""
+
+from .diagrams import draw_frame, draw_graph
+from .figures import save_figure, subplots
+from .ledger import read_ledger
+from .paper import Paper
+from .probability_paper import probability_paper
+from .slider import slider
+from .tables import Table
+
+__all__ = [
+    "Paper",
+    "Table",
+    "draw_frame",
+    "draw_graph",
+    "probability_paper",
+    "read_ledger",
+    "save_figure",
+    "slider",
+    "subplots",
+]

@@ -1,0 +1,1 @@
+from .units import to_si
