@@ -11,3 +11,49 @@ from .probability.model import Model
 from .probability.sampling import importance_sampling, monte_carlo
 from .probability.variables import GEV, Frechet, Gumbel, LogNormal, Normal, TruncatedPowerLaw, Uniform, Weibull
 from .probability.fitting import fit, plotting_positions
+from .probability.convolution import load_resistance_pf
+from .probability.first_passage import GaussianLoad, first_passage_pf
+from .probability.fuzzy import Triangular, extend
+from .probability.processes import PulseProcess, ShockProcess, lifetime_maximum
+from .probability.service_life import MoreThan, service_life
+from .probability.systems import conditional_betas, ditlevsen_bounds, parallel_pf, series_pf
+from .samples import read_sample
+
+__all__ = [
+    "ConvergenceError",
+    "Frechet",
+    "GEV",
+    "GaussianLoad",
+    "Gumbel",
+    "InputError",
+    "LogNormal",
+    "Model",
+    "MoreThan",
+    "Normal",
+    "PulseProcess",
+    "ShockProcess",
+    "Triangular",
+    "TruncatedPowerLaw",
+    "Uniform",
+    "Weibull",
+    "conditional_betas",
+    "ditlevsen_bounds",
+    "extend",
+    "failure_probability",
+    "first_passage_pf",
+    "fit",
+    "form",
+    "fosm",
+    "importance_sampling",
+    "lifetime_maximum",
+    "load_resistance_pf",
+    "monte_carlo",
+    "parallel_pf",
+    "partial_factors",
+    "plotting_positions",
+    "read_sample",
+    "series_pf",
+    "service_life",
+    "solve_design",
+    "sorm",
+]

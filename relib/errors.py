@@ -38,6 +38,13 @@ def _positive(name: str, value: Any, *, or_zero: bool = False) -> Any:
     return number
 
 
+def _scalar(name: str, value: Any, *, or_zero: bool = False) -> float:
+    """One positive number."""
+    if np.ndim(number := _positive(name, value, or_zero=or_zero)):
+        raise InputError(f"{name} must be one number, not an array")
+    return number
+
+
 def _count(name: str, value: Any, least: int = 1) -> int:
     number = _finite(name, value)
     if np.ndim(number) or number < least or number != int(number):
