@@ -92,7 +92,9 @@ CLOSED_FORM = {
 _COLUMN = [rl.Normal(250, std=75), rl.Normal(125, std=37.5), rl.Gumbel(2500, std=500), rl.Weibull(4e4, std=4000)]
 INDICES = {
     "Correlated quadratic": (
-        vector_model(lambda x: x[0] ** 2 - 2 * x[1], [rl.Normal(10, std=2), rl.Normal(20, std=5)], [[1, 0.5], [0.5, 1]]),
+        vector_model(
+            lambda x: x[0] ** 2 - 2 * x[1], [rl.Normal(10, std=2), rl.Normal(20, std=5)], [[1, 0.5], [0.5, 1]]
+        ),
         2.10834,
     ),
     "Short column": (

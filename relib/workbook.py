@@ -151,7 +151,9 @@ def _student_edition(notebook: Any) -> Any:
         if "solution" in tags and cell.cell_type != "code":
             continue
         if "solution" in tags:
-            cell.source = "answer = ...  # your work goes here" if "answer =" in cell.source else "# Your work goes here"
+            cell.source = (
+                "answer = ...  # your work goes here" if "answer =" in cell.source else "# Your work goes here"
+            )
         if {"solution", "check"} & set(tags):
             cell.update(outputs=[], execution_count=None, metadata={})
         cells.append(cell)

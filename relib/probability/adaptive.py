@@ -41,7 +41,7 @@ def _adaptive(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingRe
     size = int(np.clip(g.budget / 150, 100, 1000 + 10 * n))
     u = rng.standard_normal((n, size))
     values = g(u)
-    if (share := np.mean(~(values > 0))) > 0.04:
+    if (share := float(np.mean(~(values > 0)))) > 0.04:
         return crude_to_cov(g, rng, cov, share)
     deep, rough_pf = _subset_simulation(g, rng, u, values)
     wide = _widened_failures(g, rng, size)

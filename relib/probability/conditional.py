@@ -28,7 +28,7 @@ def normal_mean(
     """
     n, radii = len(hints), np.arange(1, 8, 0.75)
     along = np.atleast_2d(f((hints[:, None] * radii[:, None]).reshape(n, -1)))[0].reshape(len(radii), -1)
-    along = along * np.exp(-radii[:, None] ** 2 / 2) + 1e-300
+    along = along * np.exp(-(radii[:, None] ** 2) / 2) + 1e-300
     start = np.column_stack([np.zeros(n), hints * radii[along.argmax(axis=0)]])
     first = np.append(0.3, 0.7 * along.max(axis=0) / along.max(axis=0).sum())
     moved, shares, spent = start, first, along.size

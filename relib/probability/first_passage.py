@@ -64,7 +64,9 @@ def first_passage_pf(load: GaussianLoad, times: Any, barrier: Any, method: str =
         raise InputError(f"the barrier needs one value for each of the {len(times)} times, along its last axis")
     barrier = barrier + 0 * times
     height = (barrier - load.mean) / load.std
-    crossings = cumulative_trapezoid(load.crossing_rate(barrier, np.gradient(barrier, times, axis=-1)), times, initial=0)
+    crossings = cumulative_trapezoid(
+        load.crossing_rate(barrier, np.gradient(barrier, times, axis=-1)), times, initial=0
+    )
     if _choice("method", method, ("poisson", "bound", "two_sided")) == "poisson":
         # Being above the barrier now is a first passage too, and a barrier below the mean is seldom crossed upwards.
         estimate = -np.expm1(log_ndtr(height[..., :1]) - crossings)

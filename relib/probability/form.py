@@ -156,9 +156,7 @@ def sorm(model: Model) -> FormResult:
     """
     with LimitState(model) as g:
         found, doubts = design_point(g)
-        fine, coarse = (
-            np.array([_log_tail(g, found, case, h) for case in range(model._size)]) for h in (0.01, 0.02)
-        )
+        fine, coarse = (np.array([_log_tail(g, found, case, h) for case in range(model._size)]) for h in (0.01, 0.02))
     if (bad := np.flatnonzero(~(abs(fine - coarse) < 0.01) | ~(fine < 0))).size:
         raise ConvergenceError(
             f"SORM failed{model._where(bad)}: at the design point g = 0 has a kink, meets the edge of g's domain, "

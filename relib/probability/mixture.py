@@ -42,7 +42,7 @@ class Mixture:
         u = rng.standard_normal((len(self.centres), size))
         edges = [0, *counts.cumsum()]
         for (mean, axes, scales), a, b in zip(self.clusters, edges, edges[1:]):
-            u[:, a:b] = mean + axes @ (scales * u[:, a:b])
+            u[:, a:b] = mean + axes @ (scales * axes.T) @ u[:, a:b]  # symmetric, so the axes' signs cannot matter
         u[:, edges[len(self.clusters)] :] += np.repeat(self.centres, counts[len(self.clusters) :], axis=1)
         return u
 

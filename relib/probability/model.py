@@ -34,7 +34,7 @@ class Model:
         self._size = prod(self.shape)
         self._swept = [name for name, mean in means.items() if getattr(mean, "shape", ())]
         self._random = {name: v for name, v in values.items() if isinstance(v, Variable)}
-        self._constants = {name: v for name, v in values.items() if name not in self._random}
+        self._constants: dict[str, Any] = {name: v for name, v in values.items() if name not in self._random}
         if not self._random:
             raise InputError("a Model needs at least one random variable")
         if self._swept:

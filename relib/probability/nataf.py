@@ -24,6 +24,13 @@ def checked_correlation(correlation: Any, size: int) -> np.ndarray:
     return np.clip(matrix, -1, 1)
 
 
+def square_root(correlation: np.ndarray) -> np.ndarray:
+    """A with A·Aᵀ = correlation. The symmetric root, unlike the eigenvectors, is the same on every machine."""
+    values, vectors = np.linalg.eigh(correlation)
+    rows = vectors * np.sqrt(np.where(values > 1e-14 * values[-1], values, 0)) @ vectors.T
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+
 @cache
 def _projection() -> tuple[np.ndarray, np.ndarray]:
     nodes, weights = hermegauss(120)

@@ -108,5 +108,5 @@ def _maxima(
         for name, process in processes.items():
             new = which == watched.index(name) if name in watched else rng.standard_exponential(n) < process.rate * gap
             loads[name] = np.zeros(n) if name in shocks else loads[name].copy()
-            loads[name][new] = process.size.sample(np.count_nonzero(new), rng)
+            loads[name][new] = process.size.sample(int(new.sum()), rng)
         np.maximum(largest, effect(**loads), out=largest, where=running)

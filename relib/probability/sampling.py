@@ -22,9 +22,7 @@ from .search import more_design_points
 _BLOCK_VALUES = 2**17  # enough to hide Python's overhead, few enough to stay in the cache
 
 
-def monte_carlo(
-    model: Model, n: int = 100_000, seed: Any = 0, *, executor: Executor | None = None
-) -> SamplingResult:
+def monte_carlo(model: Model, n: int = 100_000, seed: Any = 0, *, executor: Executor | None = None) -> SamplingResult:
     """The share of n random points that fail, with Clopper and Pearson's interval. Memory does not grow with n."""
     count = _count("n", n)
     return each_case(model, lambda g, rng: crude(g, rng, count), seed, executor, np.inf)
@@ -178,7 +176,9 @@ def estimate(
     """Put an estimate into a result, if it can be stood behind."""
     doubts = []
     if undefined:
-        what = f"g was undefined (NaN) at {undefined:,} of {n:,} samples, which hold a probability of {undefined_pf:.1e}"
+        what = (
+            f"g was undefined (NaN) at {undefined:,} of {n:,} samples, which hold a probability of {undefined_pf:.1e}"
+        )
         if undefined_pf > max(error / 2, 0.01 * pf):
             raise ConvergenceError(f"{what}, enough to move Pf = {pf:.2e}. Define g there, or bound the variables")
         doubts.append(f"{what}; they are counted as failures")

@@ -4,7 +4,7 @@ The first step is Hasofer and Lind's. Later ones learn the curvature (SQP with d
 function: Nocedal and Wright, Numerical Optimization, chapter 18). Arrays are (variable, search).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,9 @@ class Found(NamedTuple):
 
 def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Inner products over the first axis. Of the two ways, one starts faster and the other runs faster."""
-    return np.vecdot(a, b, axis=0) if a.size < 500 else np.einsum("i...,i...->...", a, b)
+    if a.size < 500:
+        return np.vecdot(a, b, axis=0)  # type: ignore[call-overload]  # the stubs lack axis=
+    return np.einsum("i...,i...->...", a, b)
 
 
 def _times(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
@@ -52,7 +54,7 @@ def quick_search(g: LimitState, start: np.ndarray, cases: np.ndarray) -> Found:
     n, m = start.shape
     steps = _fine_steps(g)[:, None]
     stencil = (np.eye(n, n + 1, 1) * steps)[:, :, None]
-    u, last, worst = start, None, 64.0
+    u, last, worst = start, None, np.full(m, 64.0)
     for _ in range(12):
         values = g(u[:, None] + stencil, cases)
         slope = (values[1:] - values[0]) / steps
@@ -99,9 +101,8 @@ def search(g: LimitState, start: np.ndarray, cases: np.ndarray, coarse: bool = F
             found.beta[at], found.converged[at] = (gap - along)[done], error[done] < 1e-2
             if not go.any():
                 break
-            live, cases, u, value, slope, inverse, penalty, radius = (
-                array[..., go] for array in (live, cases, u, value, slope, inverse, penalty, radius)
-            )
+            state: list[Any] = [live, cases, u, value, slope, inverse, penalty, radius]
+            live, cases, u, value, slope, inverse, penalty, radius = (array[..., go] for array in state)
         normal, inward = _times(inverse, slope), _times(inverse, u)
         curvature = dot(slope, normal)
         multiplier = (value - dot(slope, inward)) / curvature

@@ -8,7 +8,7 @@ from scipy.optimize import nnls, root
 from scipy.special import erfcx, log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp
 
 from ..errors import ConvergenceError, InputError, _finite
-from .nataf import checked_correlation
+from .nataf import checked_correlation, square_root
 from .quasi_random import REPLICATES, shifted_sobol
 
 _COV = 0.001  # so that 1% is ten standard errors
@@ -22,13 +22,6 @@ def _checked(betas: Any, correlation: Any) -> tuple[np.ndarray, np.ndarray]:
     if np.ndim(matrix := _finite("the correlation", correlation)) == 0:
         matrix = np.where(np.eye(len(beta)), 1, matrix)
     return beta, checked_correlation(matrix, len(beta))
-
-
-def _unit_rows(correlation: np.ndarray) -> np.ndarray:
-    """A with A·Aᵀ = correlation, and as few columns as its rank."""
-    values, vectors = np.linalg.eigh(correlation)
-    rows = (vectors * np.sqrt(np.maximum(values, 0)))[:, values > 1e-14 * values[-1]][:, ::-1]
-    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
 def _hazard(x: Any) -> Any:
@@ -57,9 +50,9 @@ def series_pf(betas: Any, correlation: Any, seed: Any = 0) -> float:
     """
     beta, matrix = _checked(betas, correlation)
     logs = log_ndtr(-beta)
-    order = np.argsort(beta, kind="stable")
+    order = np.argsort(beta.round(9), kind="stable")
     order = order[logs[order] > logs.max() - np.log(1e6 * len(beta))]  # the others cannot add a millionth
-    beta, logs, rows = beta[order], logs[order], _unit_rows(matrix[np.ix_(order, order)])
+    beta, logs, rows = beta[order], logs[order], square_root(matrix[np.ix_(order, order)])
     total, matrix = logsumexp(logs), rows @ rows.T
     edges = np.exp(logs - total).cumsum()[:-1]
 
@@ -77,7 +70,7 @@ def parallel_pf(betas: Any, correlation: Any, seed: Any = 0) -> float:
     Genz's (1992) separation of variables, with Botev's (2017) tilting to keep the weights even in the tail.
     """
     beta, matrix = _checked(betas, correlation)
-    rows = _unit_rows(matrix)
+    rows = square_root(matrix)
     # The nearest point that fails them all (Lawson and Hanson's least-distance problem), or proof that none does.
     multipliers, residual = nnls(np.vstack([rows.T, beta]), np.eye(rows.shape[1] + 1)[-1], maxiter=100 * len(beta))
     opposed = (matrix < -1 + 1e-15) & (np.add.outer(beta, beta) >= 0)  # such a pair can at most touch
@@ -107,7 +100,7 @@ def _ordered_cholesky(rows: np.ndarray, beta: np.ndarray, binding: np.ndarray) -
     """Gram–Schmidt on the margins: the binding ones first, and at each step the least likely to fail."""
     rest, expected, columns, pivots = rows.copy(), np.zeros(len(beta)), [], []
     while (free := (spread := np.linalg.norm(rest, axis=1)) > 2e-7).any():
-        bound = (beta - expected) / np.maximum(spread, 2e-7)
+        bound = ((beta - expected) / np.maximum(spread, 2e-7)).round(9)
         pivots.append(i := int(np.where(free & binding if (free & binding).any() else free, bound, -np.inf).argmax()))
         columns.append(np.where(free, rest @ rest[i] / spread[i], 0))
         rest = rest - np.outer(columns[-1], rest[i] / spread[i])

@@ -47,12 +47,17 @@ def draw_graph(
     depth: dict[Any, int] = {}
     for a, b in labels:
         depth[b] = max(depth.get(b, 0), depth.setdefault(a, 0) + 1)
-    places, boxes, bold = {}, {}, set(bold)
+    places: dict[Any, tuple[float, float]] = {}
+    boxes, bold = {}, set(bold)
     for node, level in depth.items():
         layer = [other for other in depth if depth[other] == level]
         across = (layer.index(node) + 0.5) / len(layer)
         places[node] = (across, -level) if downward else (level, -across)
-        box = {"boxstyle": "round,pad=0.3", "fc": "0.88" if node in bold else "white", "lw": 1.2 if node in bold else 0.5}
+        box = {
+            "boxstyle": "round,pad=0.3",
+            "fc": "0.88" if node in bold else "white",
+            "lw": 1.2 if node in bold else 0.5,
+        }
         text = (texts or {}).get(node, str(node))
         boxes[node] = ax.text(*places[node], text, ha="center", va="center", fontsize=8, bbox=box, zorder=2)
     for (a, b), label in labels.items():
@@ -61,7 +66,9 @@ def draw_graph(
         ax.annotate("", places[b], places[a], arrowprops=arrow, zorder=3)
         if label:
             x, y = 0.64 * np.array(places[a]) + 0.36 * np.array(places[b])
-            ax.text(x, y, label, ha="center", va="center", fontsize=7, bbox={"fc": "white", "lw": 0, "pad": 1}, zorder=4)
+            ax.text(
+                x, y, label, ha="center", va="center", fontsize=7, bbox={"fc": "white", "lw": 0, "pad": 1}, zorder=4
+            )
     ax.plot(*np.array(list(places.values())).T, " ", label="_nodes")
     deepest = max(depth.values())
     ax.set(xlim=(0, 1) if downward else (-0.4, deepest + 0.4), ylim=(-deepest - 0.5, 0.5) if downward else (-1, 0))

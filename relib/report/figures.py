@@ -122,7 +122,9 @@ def _series(figure: Figure) -> Iterator[tuple[int, str, np.ndarray]]:
         for bars in ax.containers:
             if all(isinstance(bar, Rectangle) for bar in bars):
                 lying = getattr(bars, "orientation", None) == "horizontal"
-                ends = [(b.get_width(), b.get_center()[1]) if lying else (b.get_center()[0], b.get_height()) for b in bars]
+                ends = [
+                    (b.get_width(), b.get_center()[1]) if lying else (b.get_center()[0], b.get_height()) for b in bars
+                ]
                 drawn.append((bars, ends))
         for number, (artist, points) in enumerate(drawn, 1):
             label, xy = str(artist.get_label()), np.asarray(points, dtype=float).reshape(-1, 2)

@@ -78,7 +78,9 @@ class Inputs:
         for name in names or self._entries:
             entry = self._entries.get(name) or self._refuse(name, "value", "is missing")
             given = {field: entry[field] for field in _NUMBERS if field in entry}
-            words = [f"{field} {_text(v)}".removeprefix("value ").replace("cov", "c.o.v.") for field, v in given.items()]
+            words = [
+                f"{field} {_text(v)}".removeprefix("value ").replace("cov", "c.o.v.") for field, v in given.items()
+            ]
             row = {"Input": name, "Value": "; ".join(words), "Unit": entry["unit"]}
             if si is not None:
                 main = np.asarray(given.get("value", given.get("mean", "")))

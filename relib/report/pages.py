@@ -61,7 +61,9 @@ def _output(output: Any, following: Any) -> str:
 
 def _cell(cell: Any) -> str:
     if cell.cell_type == "markdown":
-        body = MarkdownWithMath(renderer=_Renderer(escape=True, attachments=cell.get("attachments"))).render(cell.source)
+        body = MarkdownWithMath(renderer=_Renderer(escape=True, attachments=cell.get("attachments"))).render(
+            cell.source
+        )
     else:
         outputs = cell.get("outputs", [])
         shown = "".join(map(_output, outputs, [*outputs[1:], {}]))

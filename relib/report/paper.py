@@ -87,7 +87,9 @@ class Paper:
             printed = row["printed"] + (f" → {row['read_as']}" if row["read_as"] else "")
             note = "As above." if row["note"] and row["note"] == last_note else row["note"]
             last_note = row["note"]
-            shown.append([key, printed, row["rebuilt"], row["tolerance"].replace("statement", ""), row["verdict"], note])
+            shown.append(
+                [key, printed, row["rebuilt"], row["tolerance"].replace("statement", ""), row["verdict"], note]
+            )
         columns = dict(zip(["Claim", "Printed", "Rebuilt", "Tolerance", "Verdict", "Note"], zip(*shown)))
         return Table({name: cells for name, cells in columns.items() if any(cells)})
 

@@ -87,17 +87,21 @@ def probability_paper(
     x = checked_sample(sample, _choice("family", family, FAMILIES))
     if confidence is not None and not 0 < confidence < 1:
         raise InputError(f"confidence must lie between 0 and 1, not {confidence}")
-    line = fit(x, family, "paper", positions=positions) if fitted is None else as_variable(fitted, "fitted", sweep=False)
+    line = (
+        fit(x, family, "paper", positions=positions) if fitted is None else as_variable(fitted, "fitted", sweep=False)
+    )
     n, law, p = len(x), FAMILIES[family]._law, plotting_positions(len(x), positions)
     ends = law.ppf(p[[0, -1]])
-    along = law.cdf(np.linspace(*ends, 250))
+    along = law.cdf(np.linspace(ends[0], ends[1], 250))
     shown = np.arange(n) if n <= _MOST_POINTS else np.unique([0, n - 1, *np.searchsorted(p, along[:-1])])
     ax = ax or subplots(str(getattr(sample, "name", None) or "Value").replace("$", r"\$"))[1]
     ax.set(yscale=f"{_SCALES[family]}_paper", ylabel=ax.get_ylabel() or "Cumulative probability")
     if FAMILIES[family]._logarithmic:
         ax.set_xscale("log")
-        ax.xaxis.set_major_formatter(ticker.LogFormatter())
-        ax.xaxis.set_minor_formatter(ticker.LogFormatter(labelOnlyBase=False, minor_thresholds=(2, 0.5)))
+        if (span := x[-1] / x[0]) < 300:  # powers of ten alone would leave the axis bare
+            ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if span > 5 else ticker.MaxNLocator(6))
+            ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+            ax.xaxis.set_minor_locator(ticker.NullLocator())
     ax.plot(x[shown], p[shown], "o", color="black", markerfacecolor="none", markersize=3, mew=0.5, label=label)
     (curve,) = ax.plot(line.ppf(along), along, label="Fitted")
     if confidence is not None:

@@ -22,7 +22,9 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "²": "$^2$", "³": "$^3$", "⁴": "$^4$", "∪": r"$\cup$", "∩": r"$\cap$",
 }  # fmt: skip
 _GREEK = {c: unicodedata.name(c).split()[-1].lower().replace("lamda", "lambda") for c in "αβγδεζηθικλμνξπρστυφχψω"}
-_LATEX |= {c: f"$\\{name}$" for c, name in _GREEK.items()} | {c: f"$\\{_GREEK[c.lower()].title()}$" for c in "ΓΔΘΛΞΠΣΦΨΩ"}
+_LATEX |= {c: f"$\\{name}$" for c, name in _GREEK.items()} | {
+    c: f"$\\{_GREEK[c.lower()].title()}$" for c in "ΓΔΘΛΞΠΣΦΨΩ"
+}
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:

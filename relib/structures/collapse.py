@@ -1,4 +1,4 @@
-"""Progressive collapse, event by event. It uses no margin and prunes nothing, so that it can judge the methods that do."""
+"""Progressive collapse, event by event. It uses no margin and prunes nothing, so it can judge the other methods."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -58,7 +58,7 @@ def _push(frame: Frame, strengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for _ in range(20 * strengths.shape[1]):
         broken = failed[live, n:] @ column_ends
         blocks = frame._member_matrices((failed[live, :n] | broken).reshape(len(live), -1, 2))
-        shedding = shed[live].any(axis=1)
+        shedding = np.count_nonzero(shed[live], axis=1) > 0
         push = np.where(shedding[:, None], shed[live], frame._load)
         stiffness = (blocks.reshape(len(live), -1) @ assembly).reshape(-1, dof, dof) + trace
         motion = np.linalg.solve(stiffness, push[:, :, None])[:, :, 0]
@@ -84,5 +84,5 @@ def _push(frame: Frame, strengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         shed[live] += dropped @ bending
         forces[live, :n] -= dropped
         if not (live := live[~fallen & np.isfinite(step)]).size:
-            return load, failed[:, n:].any(axis=1)
+            return load, failed[:, n:].sum(axis=1) > 0
     raise ConvergenceError("hinges opened and closed without end: check the frame for extreme stiffnesses or strengths")

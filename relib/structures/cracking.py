@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, _count, _positive, _scalar
-from .sections import working_stresses
 
 
 def creep_coefficient(t: Any, a: Any, b: Any) -> Any:
@@ -58,8 +57,9 @@ class SimpleBeam:
 
     def steel_stress(self, load: Any) -> Any:
         """σ_s at a crack, by elastic theory."""
-        section = self.steel_area, self.width, self.depth, self.effective_depth
-        return self.moment(load) * working_stresses(1.0, *section, modular_ratio=self.Es / self.Ec)[1]
+        ratio = self.Es / self.Ec * self.steel_area / (self.width * self.effective_depth)
+        neutral_axis = np.sqrt(2 * ratio + ratio**2) - ratio
+        return self.moment(load) / (self.steel_area * self.effective_depth * (1 - neutral_axis / 3))
 
     def crack_spacing(self, k4: Any) -> Any:
         """Kakuta's greatest spacing (eq. 4): k4·cover, and more once the bars are over 2.5 covers apart."""

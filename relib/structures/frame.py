@@ -65,7 +65,10 @@ class Frame:
         if np.shape(shares) != (floors,) or not shares.any():
             raise InputError(f"pattern needs one share for each of the {floors} floors, not all zero")
         EI = np.empty((floors, 2 * lines - 1))
-        EI[:, ::2], EI[:, 1::2] = _grid("column_EI", column_EI, floors, lines), _grid("beam_EI", beam_EI, floors, lines - 1)
+        EI[:, ::2], EI[:, 1::2] = (
+            _grid("column_EI", column_EI, floors, lines),
+            _grid("beam_EI", beam_EI, floors, lines - 1),
+        )
         ends = []  # (floor, line) of each member's two ends
         for i, j in np.ndindex(EI.shape):
             pair = [(i + j % 2, j // 2), (i + 1, j // 2 + j % 2)]

@@ -14,6 +14,8 @@ from .frame_model import FrameModel
 from .stable_configuration import stable_configuration
 from .unzipping import unzip
 
+_SHEAR_COV = 0.15
+
 
 def _strength(load: Variable, target: float, cov: float, demand: float) -> Normal:
     """The normal strength whose FORM index against `demand`·load is `target`."""
@@ -33,7 +35,7 @@ def design_frame(
     shear: float | None = None,
     column_factor: float = 1.5,
     bending_cov: float = 0.1,
-    shear_cov: float = 0.15,
+    shear_cov: float = _SHEAR_COV,
     correlation: float = 0.0,
 ) -> FrameModel:
     """A frame with normal strengths that meet the target indices `bending` and `shear` under elastic forces.
@@ -68,7 +70,7 @@ def least_shear_target(frame: Frame, load: Any, bending: float, *, method: str =
         brittle = design_frame(frame, load, shear=target, **design)
         return (stable_configuration(brittle, cov=0.01) if paper else simulate_collapse(brittle)).beta - wanted
 
-    most = 0.99 / design.get("shear_cov", design_frame.__kwdefaults__["shear_cov"])
+    most = 0.99 / design.get("shear_cov", _SHEAR_COV)
     low, high = np.clip([wanted - 0.8, wanted + 0.8], 0.01, most)
     low, high = low if excess(low) < 0 else 0.01, high if excess(high) > 0 else most
     if not excess(low) < 0 < excess(high):

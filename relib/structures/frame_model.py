@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from ..errors import ConvergenceError, InputError, _finite
 from ..probability.conditional import normal_mean
-from ..probability.nataf import checked_correlation
+from ..probability.nataf import square_root
 from ..probability.sampling import checked_cov
 from ..probability.variables import Variable, as_variable
 from .frame import Frame, Margin, State
@@ -56,14 +56,16 @@ class FrameModel:
         self._random = np.array(list(self._strengths))
         self._fallible = np.isin(frame._strength_of, self._random)
         n, moments = len(self._random), np.zeros((2, len(frame._names)))
-        values, vectors = np.linalg.eigh(checked_correlation(np.where(np.eye(n), 1, correlation), n))
-        self._mixing = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+        self._mixing = square_root(np.where(np.eye(n), 1, correlation))
         for i, variable in (self._strengths | {-1: self.load}).items():
             moments[:, i] = variable.mean, variable.std
         if not np.isfinite(moments).all():
             raise InputError("the load and the strengths need finite means and standard deviations")
         self._means, self._spreads = moments[0], np.zeros((len(frame._names), n + 1))
-        self._spreads[self._random, :n], self._spreads[-1, n] = moments[1, self._random, None] * self._mixing, self.load.std
+        self._spreads[self._random, :n], self._spreads[-1, n] = (
+            moments[1, self._random, None] * self._mixing,
+            self.load.std,
+        )
 
     def indices(self, margins: Iterable[Margin]) -> tuple[np.ndarray, np.ndarray]:
         """The margins' second-moment indices and correlations, ready for `series_pf`. Exact if all is normal."""

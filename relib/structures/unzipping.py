@@ -35,8 +35,13 @@ class UnzippingResult(SamplingResult):
         return self._dropped()
 
     def _lines(self) -> list[str]:
-        found = f"{len(self.sequences)} ways to collapse in {self.states} states; pruning dropped at most {self.dropped:.0e}"
-        return [*super()._lines(), found, "likeliest: " + " → ".join(map(str, self.sequences[0].sites))]
+        small = self.dropped < 1e-3 * self.pf
+        return [
+            *super()._lines(),
+            f"{len(self.sequences)} ways to collapse in {self.states} states; likeliest {self.sequences[0].sites}",
+            "pruning dropped " + ("under 0.1% of that" if small else f"at most {self.dropped:.0e}"),
+            *["Doubt: raise width= or keep=, or use simulate_collapse"] * (self.dropped > 0.5 * self.pf),
+        ]
 
 
 class _Branch(NamedTuple):
@@ -45,13 +50,14 @@ class _Branch(NamedTuple):
     parent: int
     site: int
     row: np.ndarray
+    detour: float  # how far, in sum, the indices on the way lay above the least on offer
 
 
 def unzip(
     model: FrameModel,
     width: float = 1.0,
     *,
-    keep: int | None = 40,
+    keep: int | None = 25,
     max_states: int = 6000,
     cov: float = 0.01,
     seed: Any = 0,
@@ -59,7 +65,7 @@ def unzip(
     """Follow every failure whose index is within `width` of the least, until the frame collapses.
 
     Hinges and shear failures are ranked apart, since a less likely break may matter more. At each depth only the `keep`
-    likeliest states of each kind go on. Pf is that of the union of the sequences, to the c.o.v. `cov`.
+    most promising states of each kind go on. Pf is that of the union of the sequences, to the c.o.v. `cov`.
     A sequence of hinges alone counts by its last margin, which is enough for collapse (the kinematic theorem).
     """
     if not isinstance(width, int | float) or not width >= 0:
@@ -101,7 +107,7 @@ class _Tree:
                     "narrow it with a smaller width= or keep=, or use simulate_collapse"
                 )
             kept = [0, 0]
-            for ways in children.values():
+            for ways in sorted(children.values(), key=self._rank):
                 if kept[brittle := self._is_brittle(ways[0])] >= keep:
                     continue
                 if child := frame._solve(frame._failing(self.states[ways[0].parent], ways[0].site)):
@@ -120,14 +126,22 @@ class _Tree:
         self.mechanisms = np.array(list(ductile.values())).reshape(-1, len(frame._names))
 
     def _branches(self, i: int, width: float) -> list[_Branch]:
-        state, so_far = self.states[i], self.ways_in[i][0].beta if i else -np.inf
+        state = self.states[i]
+        so_far, detour = (self.ways_in[i][0].beta, min(way.detour for way in self.ways_in[i])) if i else (-np.inf, 0)
         sites = np.flatnonzero(state.loaded & self.model._fallible)
         rows = self.model.frame._rows(state, sites)
         betas = self.model._betas(rows).round(9)  # so that ties by symmetry break alike on every machine
         shear = sites >= self.model.frame._hinges
         least = np.where(shear, betas[shear].min(initial=np.inf), betas[~shear].min(initial=np.inf))
         chosen = np.flatnonzero((betas <= least + width) | state.last[sites])
-        return [_Branch(max(so_far, betas[k]), betas[k], i, int(sites[k]), rows[k].copy()) for k in chosen]
+        if any(site >= self.model.frame._hinges for site, _ in state.failures):
+            least = betas.min(initial=np.inf)
+        detours = (detour + betas - least).round(7)
+        return [_Branch(max(so_far, betas[k]), betas[k], i, int(sites[k]), rows[k].copy(), detours[k]) for k in chosen]
+
+    def _rank(self, ways: list[_Branch]) -> float:
+        """By index alone, states that skip an overstressed hinge would crowd out the true order of yielding."""
+        return min(way.detour + way.beta * self._is_brittle(way) for way in ways)
 
     def _sites(self, branch: _Branch) -> list[int]:
         return [site for site, _ in self.states[branch.parent].failures] + [branch.site]
