@@ -11,7 +11,8 @@ test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check relib tests benchmarks
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n 2 --dist loadfile --nbval --nbval-current-env --nbval-cell-timeout 300 notebooks tests
+	$(BIN)/pytest -q -n 2 --dist loadfile --nbval --nbval-current-env --nbval-cell-timeout 300 \
+		--nbval-sanitize-with tests/nbval.cfg notebooks tests
 
 test-browser: $(READY)
 	$(BIN)/pip install -q playwright

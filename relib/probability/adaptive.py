@@ -147,7 +147,7 @@ def _widened_failures(g: LimitState, rng: np.random.Generator, size: int) -> np.
     axes = np.hstack([np.eye(n), -np.eye(n)])
     u = np.hstack([*(s * rng.standard_normal((n, size)) for s in (1.5, 2, 3, 5)), *(r * axes for r in (4, 6, 9))])
     u = u[:, ~(g(u) > 0)]
-    u = u[:, np.argsort(dot(u, u))]
+    u = u[:, np.argsort(dot(u, u).round(6), kind="stable")]
     u = u[:, np.linspace(0, u.shape[1] - 1, min(size, u.shape[1])).astype(int)]
     for factor in (0.5, 0.7, 0.85, 0.93):
         u = np.where(g(factor * u) > 0, u, factor * u)

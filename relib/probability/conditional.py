@@ -53,7 +53,7 @@ def normal_mean(
             u, weights, logs = (np.hstack(part) for part in zip(*seen))
             moved, owned = _refit(moved, u, weights, logs)
             # The heaviest points mark regions that no centre serves: give them centres of their own.
-            heavy = np.argsort(weights)[-12:]
+            heavy = np.argsort(weights, kind="stable")[-12:]
             moved = np.hstack([moved, np.where(abs(u[:, heavy]) > 1.7, u[:, heavy], moved @ owned[:, None])])
             shares = np.append((shares + owned) / 2, 2 * weights[heavy] / weights.sum() + 1e-9)
             shares /= shares.sum()

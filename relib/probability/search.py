@@ -162,7 +162,7 @@ def _bfgs(inverse: np.ndarray, moved: np.ndarray, change: np.ndarray) -> np.ndar
 def more_design_points(g: LimitState, known: np.ndarray, failures: np.ndarray, evaluations: float) -> np.ndarray:
     """Add the design points of those `failures` that lie well short of every known point's tangent plane."""
     limit, n = g.evaluations + evaluations, g.dimension
-    failures = failures[:, np.argsort(dot(failures, failures))]
+    failures = failures[:, np.argsort(dot(failures, failures).round(6), kind="stable")]
     while known.shape[1] < 256:
         beta = np.sqrt(dot(known, known))[:, None]
         failures = failures[:, ~(known.T @ failures >= beta * (beta - 1)).any(axis=0)]

@@ -101,9 +101,10 @@ class _Tree:
                     best = min(best, branch.beta)
                 elif branch.beta <= best + width:
                     children.setdefault(frozenset(frame._failing(state, branch.site)), []).append(branch)
-            if level.stop + min(len(children), keep) > max_states:
+            coming = min(len(children), keep)
+            if level.stop + coming * (3 if coming > 3 * len(level) else 1) > max_states:  # fast growth will go on
                 raise ConvergenceError(
-                    f"β-unzipping would pass {max_states:,} states at failure {len(state.failures) + 1}: "
+                    f"β-unzipping is set to pass {max_states:,} states after {len(state.failures) + 1} failures: "
                     "narrow it with a smaller width= or keep=, or use simulate_collapse"
                 )
             kept = [0, 0]
