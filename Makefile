@@ -11,7 +11,7 @@ test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check relib tests benchmarks
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n 2 --dist loadfile --nbval --nbval-current-env --nbval-cell-timeout 300 \
+	TQDM_DISABLE=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile --nbval --nbval-current-env --nbval-cell-timeout 300 \
 		--nbval-sanitize-with tests/nbval.cfg notebooks tests
 
 test-browser: $(READY)
@@ -29,7 +29,7 @@ html: $(READY)
 
 bench: $(READY)
 	-$(BIN)/pip install -q --no-deps "pystra; python_version >= '3.12'"
-	$(BIN)/python -m benchmarks
+	TQDM_DISABLE=1 $(BIN)/python -m benchmarks
 
 lock:
 	uv pip compile pyproject.toml --extra test --universal --python-version 3.11 --fork-strategy fewest \

@@ -1,12 +1,9 @@
-import os
 import shutil
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-
-os.environ.setdefault("TQDM_DISABLE", "1")
 
 
 @pytest.fixture
