@@ -106,6 +106,15 @@ def test_saved_figures(tmp_path, width, mm):
     assert (tmp_path / "1/a_plotted.csv").read_text() == "panel,series,x,y\n1,Line,1,3\n1,Line,2,4\n"
 
 
+def test_a_processors_last_digits_do_not_change_a_built_figure(tmp_path, monkeypatch):
+    monkeypatch.setenv("RELIB_OUT", str(tmp_path))
+    for name, noise in {"a": 0, "b": 1e-9}.items():
+        fig, ax = subplots("x", "y", yscale="log")
+        ax.plot([1, 2, 3], [0.123 + noise, 4.56 + noise, 7.89], "o-")
+        Paper("own").figure(fig, name, "A caption")
+    assert (tmp_path / "own/a.pdf").read_bytes() == (tmp_path / "own/b.pdf").read_bytes()
+
+
 @pytest.mark.parametrize(
     "family, law",
     [

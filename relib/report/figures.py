@@ -82,6 +82,16 @@ def render(figure: Figure, formats: Iterable[str], dpi: int = _DPI) -> dict[str,
     return files
 
 
+def settle(figure: Figure) -> None:
+    """Round lines and limits to the six digits of the CSV, so that a processor's last digits do not reach the PDF."""
+    rounded = np.vectorize(lambda value: float(f"{value:.6g}"), otypes=[float])
+    for ax in figure.axes:
+        if {ax.get_xscale(), ax.get_yscale()} <= {"linear", "log"}:
+            ax.set(xlim=rounded(ax.get_xlim()), ylim=rounded(ax.get_ylim()))
+            for line in ax.lines:
+                line.set_data(*rounded(line.get_xydata()).T)
+
+
 def preview(png: bytes) -> tuple[bytes, int]:
     """A light copy for the notebook, and its width on screen."""
     image = Image.open(io.BytesIO(png)).convert("RGB")

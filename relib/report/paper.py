@@ -48,6 +48,7 @@ class Paper:
     def figure(self, figure: Figure, name: str, caption: str) -> None:
         """Show a figure with its caption; a build saves it, with its plotted numbers, as `name`."""
         formats = os.environ.get("RELIB_FORMATS", "pdf,png").split(",") if build_folder() else []
+        figures.settle(figure)
         files = figures.render(figure, {"png", *formats})
         for form in formats:
             self._write(f"{name}.{form}", files[form])
