@@ -13,7 +13,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_links_lead_somewhere_and_examples_run(page, workbook):
     text, names = page.read_text(encoding="utf-8"), {}
-    for link in re.findall(r"\]\(([^)#]+)", text):
+    for link in re.findall(r"""(?:\]\(|src=")([^)#"]+)""", text):
         assert (page.parent / link).exists(), link
     for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(example, names)

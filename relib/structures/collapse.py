@@ -29,6 +29,8 @@ def simulate_collapse(model: FrameModel, cov: float = 0.02, seed: Any = 0) -> Co
         return model.load.sf(load) * [np.ones(len(load)), brittle]
 
     fields, (pf, brittle) = model._estimate(failing, cov, seed)
+    if model.shear is not None and model.column is not None and fields["n"] < 40 * len(model._random):
+        fields["doubts"] = ("with so few frames for so many strengths, shear failures may be under-counted: lower cov",)
     return CollapseResult(method="Simulated collapse", brittle_share=float(brittle / pf), **fields)
 
 
