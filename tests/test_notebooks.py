@@ -57,7 +57,7 @@ def test_the_ledger_is_whole_and_current(name):
     (notebook,) = [path for path in NOTEBOOKS if path.stem.endswith(name)]
     outputs = [output for cell in cells(notebook.read_text(encoding="utf-8"), "code") for output in cell["outputs"]]
     lines = [line for output in outputs for line in output.get("data", {}).get("text/plain", [])]
-    shown = {line.partition(" | ")[0]: line.rstrip("\n").split(" | ") for line in lines}
+    shown = {line.partition(" | ")[0]: line.rstrip("\n |").split(" | ") for line in lines}
     for key, claim in Paper(name)._claims.items():
         row = ledger.loc[claim.id]
         assert row.verdict in VERDICTS and row.printed == claim.printed and row.tolerance_reason
