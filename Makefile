@@ -28,7 +28,7 @@ html: $(READY)
 	$(BIN)/relib html
 
 bench: $(READY)
-	-$(BIN)/pip install -q --no-deps "pystra; python_version >= '3.12'"
+	-$(BIN)/pip install -q --no-deps "pystra==2.0.*; python_version >= '3.12'"
 	TQDM_DISABLE=1 $(BIN)/python -m benchmarks
 
 lock:

@@ -68,10 +68,8 @@ def pystra_beta(g: Any, table: dict[str, Any]) -> float:
 
     model = pystra.StochasticModel()
     for name, (mean, cov) in table.items():
-        model.addVariable(pystra.Normal(name, mean, mean * cov))
-    analysis = pystra.Form(stochastic_model=model, limit_state=pystra.LimitState(g))
-    analysis.run()
-    return float(analysis.getBeta())
+        model.add_variable(pystra.Normal(name, mean, mean * cov))
+    return float(pystra.FORM(model, pystra.LimitState(g)).run().beta)
 
 
 def _jobs(g: Any, table: dict[str, Any], formula: str, loads: np.ndarray) -> dict[str, Any]:
