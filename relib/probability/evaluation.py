@@ -15,6 +15,7 @@ from .model import Model
 
 _TASKS = 32  # a batch is always cut the same way, so that results cannot depend on the number of workers
 _QUIET_SECONDS = 3
+_TRIAL = np.array([[0.0], [1], [0], [-1]])  # the origin alone, and then between two other points
 
 
 class OutOfBudget(Exception):
@@ -32,6 +33,7 @@ class LimitState:
         self.evaluations = 0
         self.planned: int | None = None
         self._vectorised: bool | None = None
+        self._origin = np.empty(0)
         self._pickled = cloudpickle.dumps(model.g) if executor else b""  # plain pickle refuses lambdas
         self._start = time.monotonic()
         self._bar: Any = None
@@ -50,6 +52,14 @@ class LimitState:
         """g at u, of shape (variable, ..., case). NaN where g is undefined."""
         model = self.model if cases is None else self.model._cases(cases)
         return self.at(model._physical(u), u.size // len(u)).reshape(u.shape[1:])
+
+    def at_origin(self) -> np.ndarray:
+        """g at the medians, for each case. The test for arrays has already found it for a lone case."""
+        if self._vectorised is None:
+            self._vectorised = self._takes_arrays()
+        if self._vectorised and self.model._size == 1:
+            return self._origin
+        return self(np.zeros((self.dimension, self.model._size)))
 
     def at(self, x: dict[str, Any], size: int) -> np.ndarray:
         """g at `size` points, given as flat arrays by name."""
@@ -80,15 +90,15 @@ class LimitState:
     def _takes_arrays(self) -> bool:
         """True if g's value at a point is the same in any company. `np.max([a, b])` runs on arrays, but mixes them."""
         model = self.model._cases([0])
-        x = model._physical(irregular(self.dimension)[:, None, None] * [[0], [1], [0], [-1]])
+        x = model._physical(irregular(self.dimension)[:, None, None] * _TRIAL)
         x = {name: x[name] for name in model._arguments}
         try:
-            alone = _evaluate(model.g, _part(x, slice(1)), 1, True)[0]
+            self._origin = _evaluate(model.g, _part(x, slice(1)), 1, True).copy()
             before, together, after = _evaluate(model.g, _part(x, slice(1, 4)), 3, True).tolist()
         except Exception:  # a real fault in g will surface again, point by point
             return False
         self.evaluations += 4
-        return not abs(together - alone) > 1e-9 * max(abs(before), abs(after))
+        return not abs(together - self._origin[0]) > 1e-9 * max(abs(before), abs(after))
 
     def _count(self, evaluations: int) -> None:
         self.evaluations += evaluations

@@ -80,7 +80,7 @@ def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
     # Starting a little off the origin, in no special direction, escapes zero slopes and symmetric saddles.
     start = (0.01 * irregular(n)[:, None]).repeat(m, axis=1)
     todo, crossed, rival = np.arange(m), np.full(m, np.inf), np.zeros(m, bool)
-    centre = g(np.zeros((n, m)))
+    centre = g.at_origin()
     if np.isnan(centre).any():
         raise InputError(f"g is undefined (NaN) at the variables' medians{model._where(todo[np.isnan(centre)])}")
     side = np.where(centre > 0, 1.0, -1.0)

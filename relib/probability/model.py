@@ -25,7 +25,7 @@ class Model:
         if not callable(g) or not isinstance(variables, Mapping):
             raise InputError("a Model needs a function, and a dictionary from names to variables")
         self.g, self.variables = g, dict(variables)
-        self._arguments = _arguments_taken(g, list(variables))
+        self._arguments = (_cached_arguments if inspect.isfunction(g) else _arguments_taken)(g, tuple(variables))
         values = {
             name: as_variable(v, name) if hasattr(v, "cdf") else _finite(name, v) for name, v in variables.items()
         }
@@ -104,12 +104,9 @@ class Model:
         return "Model(" + ", ".join(f"{name}={value!r}" for name, value in self.variables.items()) + ")"
 
 
-_signature = lru_cache(maxsize=16)(inspect.signature)  # a fifth of the time of one FORM, if repeated
-
-
-def _arguments_taken(g: Callable[..., Any], names: list[str]) -> list[str]:
+def _arguments_taken(g: Callable[..., Any], names: tuple[str, ...]) -> tuple[str, ...]:
     try:
-        parameters = (_signature if inspect.isfunction(g) else inspect.signature)(g).parameters.values()
+        parameters = inspect.signature(g).parameters.values()
     except ValueError:
         return names
     named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
@@ -117,4 +114,7 @@ def _arguments_taken(g: Callable[..., Any], names: list[str]) -> list[str]:
         raise InputError(f"g takes {', '.join(missing)}, but the variables are {', '.join(map(str, names))}")
     if any(p.kind is p.VAR_KEYWORD for p in parameters):
         return names
-    return [p.name for p in named if p.name in names]
+    return tuple(p.name for p in named if p.name in names)
+
+
+_cached_arguments = lru_cache(maxsize=16)(_arguments_taken)  # a fifth of the time of one FORM, if repeated

@@ -23,7 +23,9 @@ class Found(NamedTuple):
 
 
 def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Inner products over the first axis. Of the two ways, one starts faster and the other runs faster."""
+    """Inner products over the first axis. Of the three ways, the earlier start faster and the last runs faster."""
+    if a.ndim == b.ndim == 1:
+        return a.dot(b)
     if a.size < 500:
         return np.vecdot(a, b, axis=0)  # type: ignore[call-overload]  # the stubs lack axis=
     return np.einsum("i...,i...->...", a, b)
@@ -52,9 +54,10 @@ def _gradient(g: LimitState, u: np.ndarray, value: np.ndarray, cases: np.ndarray
 def quick_search(g: LimitState, start: np.ndarray, cases: np.ndarray) -> Found:
     """Hasofer and Lind's cheap steps, with Anderson's acceleration. Whatever they do not settle goes to `search`."""
     n, m = start.shape
-    steps = _fine_steps(g)[:, None]
-    stencil = (np.eye(n, n + 1, 1) * steps)[:, :, None]
-    u, last, worst = start, None, np.full(m, 64.0)
+    axis = (m,) * (m > 1)  # a lone search drops its axis: arithmetic on scalars is ten times faster
+    steps = _fine_steps(g).reshape(n, *[1] * len(axis))
+    stencil = np.eye(n, n + 1, 1).reshape(n, n + 1, *steps.shape[1:]) * steps[:, None]
+    u, last, worst = start.reshape(n, *axis), None, 64.0
     for _ in range(12):
         values = g(u[:, None] + stencil, cases)
         slope = (values[1:] - values[0]) / steps
@@ -72,8 +75,8 @@ def quick_search(g: LimitState, start: np.ndarray, cases: np.ndarray) -> Found:
             change = step - last[0]
             following = target - dot(step, change) / dot(change, change) * (target - last[1])
         u, last, worst = np.where(moving, following, u), (step, target), size
-    converged = size <= 1e-9
-    found = Found(target, alpha, beta, converged)
+    converged = (size <= 1e-9).reshape(m)
+    found = Found(target.reshape(n, m), alpha.reshape(n, m), beta.reshape(m), converged)
     if not converged.all():
         found.replace(~converged, search(g, start[:, ~converged], cases[~converged]))
     return found
