@@ -29,7 +29,8 @@ html: $(READY)
 
 bench: $(READY)
 	-$(BIN)/pip install -q --no-deps "pystra==2.0.*; python_version >= '3.12'"
-	TQDM_DISABLE=1 $(BIN)/python -m benchmarks
+	TQDM_DISABLE=1 $(BIN)/python -m benchmarks speed indices frames memory
+	TQDM_DISABLE=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks accuracy  # it fills both cores with processes
 
 lock:
 	uv pip compile pyproject.toml --extra test --universal --python-version 3.11 --fork-strategy fewest \
