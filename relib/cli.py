@@ -30,6 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # messages hold Greek, and not every console does
     arguments = _parser().parse_args(argv)
+    if argv is None:  # jsonschema would spend two seconds on this optional grammar, which no notebook needs
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from . import workbook  # after parsing, so that --help is quick
 
     try:

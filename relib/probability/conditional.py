@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp, ndtri, softmax
+from scipy.special import ndtri, softmax
 
 from .quasi_random import REPLICATES, shifted_sobol
 
@@ -39,7 +39,8 @@ def normal_mean(
             v = batch.reshape(n + 1, -1)
             u = ndtri(v[1:]) + centres[:, np.searchsorted(odds.cumsum()[:-1], v[0])]
             logs = centres.T @ u + (np.log(odds) - (centres**2).sum(axis=0) / 2)[:, None]
-            values = np.atleast_2d(f(u)) * np.exp(-logsumexp(logs, axis=0))
+            top = logs.max(axis=0)  # SciPy's logsumexp would cost as much as a small frame's collapse
+            values = np.atleast_2d(f(u)) * (np.exp(-top) / np.exp(logs - top).sum(axis=0))
             sums = sums + values.reshape(len(values), REPLICATES, -1).sum(axis=2)
             seen += [(u, values[0], logs[len(first) :])] * (count < _FITTED)
             if (count := count + v.shape[1]) >= size:

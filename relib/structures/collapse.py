@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..errors import ConvergenceError, InputError
 from ..probability.results import SamplingResult
@@ -46,34 +47,41 @@ def collapse_load(frame: Frame, moments: Any = np.inf, shears: Any = np.inf) -> 
     return float(_push(frame, strengths[None])[0][0])
 
 
+def _times(matrices: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """Products of 2 × 2 matrices and vectors, written out: einsum is slow on axes so short."""
+    rows = [matrices[..., i, 0] * pairs[..., 0] + matrices[..., i, 1] * pairs[..., 1] for i in (0, 1)]
+    return np.stack(rows, axis=-1)
+
+
 @np.errstate(all="ignore")
 def _push(frame: Frame, strengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Collapse loads of frames (frame, site), and whether a column broke. A hinge that turns back closes again."""
     count, n, bending = len(strengths), frame._hinges, frame._bending
     pairs, dof = bending.reshape(n // 2, 2, -1), bending.shape[1]
-    assembly = np.einsum("mai,mbj->mabij", pairs, pairs).reshape(2 * n, -1)
+    assembly = csr_array(np.einsum("mai,mbj->ijmab", pairs, pairs).reshape(-1, 2 * n))
     trace = 1e-9 * bending.T @ bending  # a trace of stiffness keeps a mechanism solvable, and shows it up
     flexibility = np.array([[2, -1], [-1, 2]]) / 6 / frame._stiffness[:, None, None]
     load, forces, failed = np.zeros(count), np.zeros(strengths.shape), np.zeros(strengths.shape, bool)
     shed, live = np.zeros((count, dof)), np.arange(count)  # what broken columns have yet to hand over
-    column_ends = frame._shear != 0
+    column_ends = (frame._shear != 0).astype(float)  # a product of booleans would be far slower
     for _ in range(20 * strengths.shape[1]):
-        broken = failed[live, n:] @ column_ends
+        broken = failed[live, n:] @ column_ends > 0
         blocks = frame._member_matrices((failed[live, :n] | broken).reshape(len(live), -1, 2))
         shedding = np.count_nonzero(shed[live], axis=1) > 0
         push = np.where(shedding[:, None], shed[live], frame._load)
-        stiffness = (blocks.reshape(len(live), -1) @ assembly).reshape(-1, dof, dof) + trace
+        stiffness = (assembly @ blocks.reshape(len(live), -1).T).T.reshape(-1, dof, dof) + trace
         motion = np.linalg.solve(stiffness, push[:, :, None])[:, :, 0]
         bend = (motion @ bending.T).reshape(len(live), -1, 2)
-        moments = np.einsum("cmab,cmb->cma", blocks, bend)
-        turning = (bend - np.einsum("mab,cmb->cma", flexibility, moments)).reshape(-1, n) * np.sign(forces[live, :n])
-        closing = failed[live, :n] & (turning < -1e-6 * abs(bend).max(axis=(1, 2))[:, None])
+        moments = _times(blocks, bend)
+        turning = (bend - _times(flexibility, moments)).reshape(-1, n) * np.sign(forces[live, :n])
+        closing = failed[live, :n] & (turning < -1e-6 * abs(bend).reshape(-1, n).max(axis=1, keepdims=True))
         retry = closing.any(axis=1)
         failed[live[retry], closing[retry].argmax(axis=1)] = False
         fallen = ~retry & (((motion @ trace) * motion).sum(axis=1) > 0.5 * (push * motion).sum(axis=1))
 
         rates = np.hstack([moments.reshape(-1, n), moments.reshape(-1, n) @ frame._shear.T])
-        moving = abs(rates / frame._scale) > 1e-6 * abs(rates / frame._scale).max(axis=1, keepdims=True)
+        speeds = abs(rates / frame._scale)
+        moving = speeds > 1e-6 * speeds.max(axis=1, keepdims=True)
         room = np.where(moving & ~failed[live], (np.sign(rates) * strengths[live] - forces[live]) / rates, np.inf)
         site, step = room.argmin(axis=1), np.maximum(room.min(axis=1), 0)
         go, fails = ~retry & ~fallen, ~shedding | (step < 1)

@@ -136,7 +136,8 @@ class Frame:
     def _member_matrices(self, released: np.ndarray) -> np.ndarray:
         """Slope-deflection matrices (..., member, 2, 2), from the ends (..., member, 2) that are free to rotate."""
         cases = np.array([[[4, 2], [2, 4]], [[0, 0], [0, 3]], [[3, 0], [0, 0]], [[0, 0], [0, 0]]])
-        return cases[released[..., 0] + 2 * released[..., 1]] * self._stiffness[:, None, None]
+        table = (self._stiffness[:, None, None, None] * cases).reshape(-1, 2, 2)
+        return table.take(np.arange(0, len(table), 4) + released[..., 0] + 2 * released[..., 1], axis=0)
 
     def _solve(self, failures: tuple[tuple[int, int], ...]) -> State | None:
         """The forces as linear functions of the hinges' strengths and the load, or None for a mechanism."""
