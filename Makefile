@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# In a container the only user is often root, whom Jupyter refuses by default.
+AS_ROOT = $(if $(filter 0,$(shell id -u)),--allow-root)
 
 .PHONY: figures test test-browser lab notebooks html bench lock
 
@@ -19,7 +21,7 @@ test-browser: $(READY)
 	$(BIN)/pytest -q -m browser tests/test_browser.py
 
 lab: $(READY)
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab --ServerApp.root_dir=. $(LAB_FLAGS) notebooks/00_start_here.ipynb
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab --ServerApp.root_dir=. $(AS_ROOT) $(LAB_FLAGS) notebooks/00_start_here.ipynb
 
 notebooks: $(READY)
 	$(BIN)/relib build --store-outputs

@@ -57,7 +57,7 @@ def quick_search(g: LimitState, start: np.ndarray, cases: np.ndarray) -> Found:
     axis = (m,) * (m > 1)  # a lone search drops its axis: arithmetic on scalars is ten times faster
     steps = _fine_steps(g).reshape(n, *[1] * len(axis))
     stencil = np.eye(n, n + 1, 1).reshape(n, n + 1, *steps.shape[1:]) * steps[:, None]
-    u, last, worst = start.reshape(n, *axis), None, 64.0
+    u, last, worst = start.reshape(n, *axis), None, np.full(axis, 64.0)
     for _ in range(12):
         values = g(u[:, None] + stencil, cases)
         slope = (values[1:] - values[0]) / steps
