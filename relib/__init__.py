@@ -1,23 +1,37 @@
 """Structural reliability for the reinforced-concrete workbook.
 
 The public names are those in `__all__` here, in `relib.structures` and in `relib.report`. All else is private.
+Each is loaded when it is first used, so that importing relib is quick.
 """
 
-from .errors import ConvergenceError, InputError
-from .files.samples import read_sample
-from .probability.adaptive import failure_probability
-from .probability.convolution import load_resistance_pf
-from .probability.design import partial_factors, solve_design
-from .probability.first_passage import GaussianLoad, first_passage_pf
-from .probability.fitting import fit, plotting_positions
-from .probability.form import form, fosm, sorm
-from .probability.fuzzy import Triangular, extend
-from .probability.model import Model
-from .probability.processes import PulseProcess, ShockProcess, lifetime_maximum
-from .probability.sampling import importance_sampling, monte_carlo
-from .probability.service_life import MoreThan, service_life
-from .probability.systems import conditional_betas, ditlevsen_bounds, parallel_pf, series_pf
-from .probability.variables import GEV, Frechet, Gumbel, LogNormal, Normal, TruncatedPowerLaw, Uniform, Weibull
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .errors import ConvergenceError, InputError
+    from .files.samples import read_sample
+    from .probability.limit_states.design import partial_factors, solve_design
+    from .probability.limit_states.form import form, fosm, sorm
+    from .probability.limit_states.model import Model
+    from .probability.sampling.adaptive import failure_probability
+    from .probability.sampling.samplers import importance_sampling, monte_carlo
+    from .probability.systems.series_parallel import conditional_betas, ditlevsen_bounds, parallel_pf, series_pf
+    from .probability.time.first_passage import GaussianLoad, first_passage_pf
+    from .probability.time.fuzzy import Triangular, extend
+    from .probability.time.processes import PulseProcess, ShockProcess, lifetime_maximum
+    from .probability.time.service_life import MoreThan, service_life
+    from .probability.variables.convolution import load_resistance_pf
+    from .probability.variables.families import (
+        GEV,
+        Frechet,
+        Gumbel,
+        LogNormal,
+        Normal,
+        TruncatedPowerLaw,
+        Uniform,
+        Weibull,
+    )
+    from .probability.variables.fitting import fit, plotting_positions
 
 __all__ = [
     "ConvergenceError",
@@ -57,3 +71,44 @@ __all__ = [
     "solve_design",
     "sorm",
 ]
+
+_MODULES = {
+    ".errors": ["ConvergenceError", "InputError"],
+    ".files.samples": ["read_sample"],
+    ".probability.sampling.adaptive": ["failure_probability"],
+    ".probability.variables.convolution": ["load_resistance_pf"],
+    ".probability.limit_states.design": ["partial_factors", "solve_design"],
+    ".probability.time.first_passage": ["GaussianLoad", "first_passage_pf"],
+    ".probability.variables.fitting": ["fit", "plotting_positions"],
+    ".probability.limit_states.form": ["form", "fosm", "sorm"],
+    ".probability.time.fuzzy": ["Triangular", "extend"],
+    ".probability.limit_states.model": ["Model"],
+    ".probability.time.processes": ["PulseProcess", "ShockProcess", "lifetime_maximum"],
+    ".probability.sampling.samplers": ["importance_sampling", "monte_carlo"],
+    ".probability.time.service_life": ["MoreThan", "service_life"],
+    ".probability.systems.series_parallel": ["conditional_betas", "ditlevsen_bounds", "parallel_pf", "series_pf"],
+    ".probability.variables.families": [
+        "GEV",
+        "Frechet",
+        "Gumbel",
+        "LogNormal",
+        "Normal",
+        "TruncatedPowerLaw",
+        "Uniform",
+        "Weibull",
+    ],
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for a lazy one
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(module, __name__), name)
+                return globals()[name]
+        raise AttributeError(f"module 'relib' has no attribute {name!r}")

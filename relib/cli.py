@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     if argv is None:  # jsonschema would spend two seconds on this optional grammar, which no notebook needs
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    from . import workbook  # after parsing, so that --help is quick
+    from .workbook import build as workbook  # after parsing, so that --help is quick
 
     try:
         if arguments.command == "build":

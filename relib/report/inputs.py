@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..locate import read_toml
-from ..probability.variables import Normal, Variable
+from ..probability.variables.families import Normal, Variable
 from .tables import Table
 
 _NUMBERS = ("value", "characteristic", "mean", "cov", "left", "right")

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from scipy.special import betaincinv
 
 from ..errors import InputError, _choice
-from ..probability.fitting import FAMILIES, checked_sample, fit, plotting_positions
-from ..probability.variables import as_variable
+from ..probability.variables.families import as_variable
+from ..probability.variables.fitting import FAMILIES, checked_sample, fit, plotting_positions
 from .figures import subplots
 
 _SCALES = {"normal": "normal", "lognormal": "normal", "gumbel": "gumbel", "frechet": "gumbel", "weibull": "weibull"}

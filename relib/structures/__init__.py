@@ -1,14 +1,14 @@
 """Reinforced-concrete sections, crack widths and plane frames."""
 
-from .collapse import collapse_load, simulate_collapse
 from .cracking import SimpleBeam, creep_coefficient
-from .frame import Frame, Margin
-from .frame_design import design_frame, least_shear_target
-from .frame_model import FrameModel
+from .frames.collapse import collapse_load, simulate_collapse
+from .frames.frame import Frame, Margin
+from .frames.frame_design import design_frame, least_shear_target
+from .frames.frame_model import FrameModel
+from .frames.stable_configuration import stable_configuration
+from .frames.unzipping import unzip
 from .sections import whitney_capacity, working_stresses
-from .stable_configuration import stable_configuration
 from .units import to_si
-from .unzipping import unzip
 
 __all__ = [
     "Frame",

@@ -1,0 +1,1 @@
+"""Loads in time, first passage, fuzzy numbers and service life."""

@@ -1,0 +1,1 @@
+"""Random variables: their laws, fitting them to samples, and joining them."""

@@ -1,0 +1,1 @@
+"""Plane frames that fail by hinges and by shear."""

@@ -1,0 +1,1 @@
+"""Building, copying and publishing the notebooks."""
