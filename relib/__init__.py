@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .errors import ConvergenceError, InputError
+    from .errors import ConvergenceError, DoubtWarning, InputError
     from .files.samples import read_sample
     from .probability.limit_states.design import partial_factors, solve_design
     from .probability.limit_states.form import form, fosm, sorm
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ConvergenceError",
+    "DoubtWarning",
     "Frechet",
     "GEV",
     "GaussianLoad",
@@ -73,7 +74,7 @@ __all__ = [
 ]
 
 _MODULES = {
-    ".errors": ["ConvergenceError", "InputError"],
+    ".errors": ["ConvergenceError", "DoubtWarning", "InputError"],
     ".files.samples": ["read_sample"],
     ".probability.sampling.adaptive": ["failure_probability"],
     ".probability.variables.convolution": ["load_resistance_pf"],

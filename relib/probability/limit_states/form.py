@@ -10,7 +10,7 @@ from scipy.linalg import null_space
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from ...errors import ConvergenceError, InputError, _finite
-from .evaluation import LimitState, irregular
+from .evaluation import LimitState
 from .model import Model
 from .results import FormResult, Result
 from .search import Found, dot, quick_search, search
@@ -54,8 +54,7 @@ def form(model: Model) -> FormResult:
     Pf is Φ(−β). A sweep is solved as one batch. With correlation, `alpha` is the unit gradient of g in the
     variables' own normal images, so that it does not depend on their order.
     """
-    with LimitState(model) as g:
-        return _form_result(g, *design_point(g))
+    return LimitState(model).run(lambda g: _form_result(g, *design_point(g)))
 
 
 def _form_result(g: LimitState, found: Found, doubts: tuple[str, ...]) -> FormResult:
@@ -70,7 +69,7 @@ def _form_result(g: LimitState, found: Found, doubts: tuple[str, ...]) -> FormRe
         alpha={name: model._shaped(row) for name, row in zip(model._random, alpha)},
         design_point={name: model._shaped(x) for name, x in model._physical(found.u).items()},
         evaluations=g.evaluations,
-        doubts=doubts,
+        doubts=g.doubts + doubts,
     )
 
 
@@ -78,7 +77,7 @@ def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
     """Search, then probe for a nearer point of g = 0, and search again from any that is seen."""
     model, n, m = g.model, g.dimension, g.model._size
     # Starting a little off the origin, in no special direction, escapes zero slopes and symmetric saddles.
-    start = (0.01 * irregular(n)[:, None]).repeat(m, axis=1)
+    start = (0.01 * np.cos(np.arange(1.0, n + 1) ** 2)[:, None]).repeat(m, axis=1)
     todo, crossed, rival = np.arange(m), np.full(m, np.inf), np.zeros(m, bool)
     centre = g.at_origin()
     if np.isnan(centre).any():

@@ -1,17 +1,16 @@
 """A limit state with its variables, and the map from standard normal space to them."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from copy import copy
-from functools import lru_cache
 from math import prod
 from typing import Any, Self
 
 import numpy as np
 
-from ...errors import InputError, _common_shape, _finite
+from ...errors import InputError, _by_label, _common_labels, _common_shape, _finite
 from ..variables.families import Normal, Variable, as_variable
 from ..variables.nataf import checked_correlation, normal_correlation
+from .gateway import checked_vectorized, match_arguments
 
 
 class Model:
@@ -21,11 +20,20 @@ class Model:
     into a sweep of shape `shape`. `correlation` is Pearson's, over the random variables in order (Nataf model).
     """
 
-    def __init__(self, g: Callable[..., Any], variables: Mapping[str, Any], correlation: Any = None) -> None:
+    def __init__(
+        self,
+        g: Callable[..., Any],
+        variables: Mapping[str, Any],
+        correlation: Any = None,
+        vectorized: bool | None = None,
+    ) -> None:
+        if hasattr(variables, "iloc"):
+            variables = dict(variables)
         if not callable(g) or not isinstance(variables, Mapping):
             raise InputError("a Model needs a function, and a dictionary from names to variables")
         self.g, self.variables = g, dict(variables)
-        self._arguments = (_cached_arguments if inspect.isfunction(g) else _arguments_taken)(g, tuple(variables))
+        self.vectorized = checked_vectorized(vectorized)
+        self._labels = _common_labels("the variables' array parameters", *variables.values())
         values = {
             name: as_variable(v, name) if hasattr(v, "cdf") else _finite(name, v) for name, v in variables.items()
         }
@@ -37,6 +45,8 @@ class Model:
         self._constants: dict[str, Any] = {name: v for name, v in values.items() if name not in self._random}
         if not self._random:
             raise InputError("a Model needs at least one random variable")
+        self._arguments = match_arguments(g, "g", variables, self._random)
+        correlation = _by_label("the correlation matrix", correlation, list(self._random))
         if self._swept:
             self._change_sweep(lambda array: np.broadcast_to(array, self.shape).ravel())
         # One array operation maps all the plain normals at once; the other variables are mapped one by one.
@@ -102,19 +112,3 @@ class Model:
 
     def __repr__(self) -> str:
         return "Model(" + ", ".join(f"{name}={value!r}" for name, value in self.variables.items()) + ")"
-
-
-def _arguments_taken(g: Callable[..., Any], names: tuple[str, ...]) -> tuple[str, ...]:
-    try:
-        parameters = inspect.signature(g).parameters.values()
-    except ValueError:
-        return names
-    named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    if missing := [p.name for p in named if p.name not in names and p.default is p.empty]:
-        raise InputError(f"g takes {', '.join(missing)}, but the variables are {', '.join(map(str, names))}")
-    if any(p.kind is p.VAR_KEYWORD for p in parameters):
-        return names
-    return tuple(p.name for p in named if p.name in names)
-
-
-_cached_arguments = lru_cache(maxsize=16)(_arguments_taken)  # a fifth of the time of one FORM, if repeated

@@ -1,0 +1,343 @@
+"""The one gateway to a user's function: whatever in relib calls such a function calls it through `UserFunction`.
+
+A function means what it returns for one point, alone. Calling it with arrays of points is only a short cut, and code
+written for scalars may take arrays and mix them: `np.mean([S1, S2])` averages the whole batch, and
+`if np.any(S > 9)` lets one point in the tail change all the others. So a few points of every batch are evaluated
+again alone. At the first disagreement the short cut is given up, and the analysis starts again without it.
+"""
+
+import inspect
+import pickle
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from copy import copy
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from ...errors import InputError
+
+Answer = TypeVar("Answer")
+
+_TASKS = 32  # a batch is always cut the same way, so that results cannot depend on the number of workers
+_AGREEMENT = 1e-9  # of the function's usual size: far above rounding, and far below a difference step's effect
+_NEW_GROUND = 1e-3  # of the range checked so far: a difference step beyond a checked point is not worth a check
+_DOMAIN_ERRORS = ("math domain error", "expected a nonnegative input", "expected a positive input")
+
+
+class _MixesPoints(Exception):
+    """The function mixes the points of a batch, so the values that were handed out earlier may be wrong."""
+
+
+class Arguments(NamedTuple):
+    """The names that a function takes, of those on offer, and a doubt about any that it ought to take."""
+
+    taken: tuple[str, ...]
+    doubts: tuple[str, ...]
+
+
+def match_arguments(f: Callable[..., Any], called: str, names: Iterable[str], uncertain: Iterable[str]) -> Arguments:
+    """Which of `names` f takes. The `uncertain` ones matter to the answer, so to leave one out is a doubt."""
+    if not callable(f):
+        raise InputError(f"{called} must be a function, not {f!r}")
+    match = _remembered_match if inspect.isfunction(f) else _match
+    return match(f, called, tuple(names), tuple(uncertain))
+
+
+def _match(f: Callable[..., Any], called: str, names: tuple[str, ...], uncertain: tuple[str, ...]) -> Arguments:
+    try:
+        parameters = inspect.signature(f).parameters.values()
+    except ValueError:  # compiled functions may have no signature
+        return Arguments(names, ())
+    named = {p.name: p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
+    if missing := [name for name, p in named.items() if name not in names and p.default is p.empty]:
+        raise InputError(f"{called} takes {', '.join(missing)}, but the variables are {', '.join(map(str, names))}")
+    takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters)
+    left_at_default = {name.casefold(): name for name in named if name not in names}
+    doubts = []
+    for name in names:
+        if name in named:
+            continue
+        if takes_all:  # it is received, so only a difference of case is suspect
+            if twin := left_at_default.get(str(name).casefold()):
+                doubts.append(f"{called} leaves its argument {twin} at the default: is {name} a misspelling of it?")
+        elif alike := get_close_matches(str(name).casefold(), left_at_default, n=1):
+            doubts.append(f"{called} never receives {name}: is it a misspelling of {left_at_default[alike[0]]}?")
+        elif name in uncertain:
+            doubts.append(f"{called} never receives {name}, which therefore has no effect")
+    return Arguments(tuple(name for name in names if takes_all or name in named), tuple(doubts))
+
+
+_remembered_match = lru_cache(maxsize=16)(_match)  # reading a signature takes a tenth of the time of one FORM
+
+
+def checked_vectorized(vectorized: object) -> bool | None:
+    """The `vectorized=` keyword, if it is True, False or None."""
+    if vectorized is not None and not isinstance(vectorized, bool | np.bool_):
+        raise InputError(f"vectorized must be True, False or None, not {vectorized!r}")
+    return None if vectorized is None else bool(vectorized)
+
+
+class UserFunction:
+    """A user's function, as a map from a batch of points to their values. Use it within `run`.
+
+    The function gets copies, and what it returns is copied, so it may overwrite either. A value is NaN where the
+    function is undefined: complex, masked, or outside the domain of one of `math`'s functions.
+
+    Parameters
+    ----------
+    f : callable
+        Called by name, with `varying` from the points and with `constants` as they are.
+    called : str
+        What messages call it.
+    vectorized : bool or None
+        True: call it with arrays, unchecked. False: point by point. None: with arrays while checks bear that out.
+    points_axis : {0, -1} or None
+        Where the points run, if each has a row of values. None if each must have one number.
+    executor : concurrent.futures.Executor, optional
+        Where to make the calls.
+    count : callable, optional
+        Told the number of evaluations, as they are made.
+    """
+
+    def __init__(
+        self,
+        f: Callable[..., Any],
+        called: str,
+        varying: Iterable[str],
+        constants: Mapping[str, Any],
+        vectorized: bool | None,
+        *,
+        points_axis: int | None = None,
+        executor: Executor | None = None,
+        count: Callable[[int], None] | None = None,
+    ) -> None:
+        self.varying = tuple(varying)
+        self._caller = _Caller(f, called, self.varying, dict(constants), points_axis)
+        self._executor, self._count = executor, count
+        self._checking = checked_vectorized(vectorized) is None
+        self._takes_arrays = self._checking or bool(vectorized)
+        self._refuses_arrays = not self._takes_arrays
+        self._usual_size: np.ndarray | None = None  # of its values; known once a batch has passed its check
+        self._checked_from = np.full(len(self.varying), np.inf)
+        self._checked_to = np.full(len(self.varying), -np.inf)
+        if executor is not None:
+            import cloudpickle  # plain pickle refuses lambdas
+
+            self._shipped = cloudpickle.dumps(self._caller)
+
+    @property
+    def most_checks(self) -> int:
+        """The most evaluations that checking can add to the next batch."""
+        if not (self._checking and self._takes_arrays):
+            return 0
+        suspects = 3 + 2 * len(self.varying)  # see `_suspects`
+        return 2 * suspects
+
+    def run(self, analysis: Callable[[], Answer]) -> Answer:
+        """`analysis()`, begun again if the function turns out to mix points. It must keep nothing from a first try."""
+        try:
+            return analysis()
+        except _MixesPoints:
+            pass
+        return analysis()
+
+    def __call__(self, x: Mapping[str, Any], size: int) -> np.ndarray:
+        """The values at `size` points, given as flat arrays by name. Points run down the result's first axis."""
+        columns = [x[name] for name in self.varying]
+        with np.errstate(all="ignore"):  # NaN and overflow are expected, and the callers deal with them
+            if not self._checking and self._takes_arrays:
+                return self._evaluate("together", _table(columns, size))
+            if self._takes_arrays and size > 1 and (values := self._checked_batch(columns, size)) is not None:
+                return values
+            return self._evaluate("plainly" if self._refuses_arrays else "alone", _table(columns, size))
+
+    def _checked_batch(self, columns: list[np.ndarray], size: int) -> np.ndarray | None:
+        """The values from a call with arrays, or None if it fails or disagrees with calls at single points."""
+        try:
+            values = self._evaluate("together", _table(columns, size))
+        except Exception:  # a real fault in the function will surface again, point by point
+            self._takes_arrays, self._refuses_arrays = False, True
+            return None
+        suspects = self._suspects(columns, values)
+        alone = self._evaluate("alone", _table([column[suspects] for column in columns], len(suspects)))
+        if self._agree(values[suspects], alone):
+            return values
+        self._takes_arrays = False
+        if self._usual_size is not None:
+            raise _MixesPoints
+        return None
+
+    def _suspects(self, columns: list[np.ndarray], values: np.ndarray) -> np.ndarray:
+        """The points to check: the extreme values, a NaN, and each variable's furthest step onto new ground."""
+        size, flat = len(values), values.ravel()
+        found = {flat.argmin(), flat.argmax()}
+        if np.isnan(flat[min(found)]) and not np.isnan(flat).all():  # argmin and argmax both stop at the first NaN
+            found |= {np.nanargmin(flat), np.nanargmax(flat)}
+        suspects = {int(i) // (flat.size // size) for i in found}
+        for i, column in enumerate(columns):
+            checked = [column.item(point) for point in suspects]
+            start, end = min(self._checked_from[i], *checked), max(self._checked_to[i], *checked)
+            margin = _NEW_GROUND * (end - start)
+            lowest, highest = int(column.argmin()), int(column.argmax())
+            if column.item(lowest) < start - margin:
+                suspects.add(lowest)
+                start = column.item(lowest)
+            if column.item(highest) > end + margin:
+                suspects.add(highest)
+                end = column.item(highest)
+            self._checked_from[i], self._checked_to[i] = start, end
+        if size > _TASKS or len(suspects) == 1:
+            # A point in the tail may be right itself, and spoil those that share its call.
+            suspects |= {point - 1 if point else 1 for point in suspects}
+        return np.array(sorted(suspects))
+
+    def _agree(self, together: np.ndarray, alone: np.ndarray) -> bool:
+        if together.size != alone.size:
+            return False
+        alone = alone.reshape(together.shape)
+        usual = self._usual_size
+        if usual is None:
+            usual = np.sort(np.where(np.isfinite(alone), abs(alone), 0), axis=0)[len(alone) // 2]
+        if not (together == alone).all():
+            close = np.isfinite(alone) & (abs(together - alone) <= _AGREEMENT * np.maximum(usual, abs(alone)))
+            if not (close | (together == alone) | (np.isnan(together) & np.isnan(alone))).all():
+                return False
+        self._usual_size = usual
+        return True
+
+    def _evaluate(self, how: str, table: np.ndarray) -> np.ndarray:
+        """The values at the table's columns, by the `_Caller`'s method `how`: in parts, if they are slow or shipped."""
+        size = table.shape[1]
+        parts: Iterable[np.ndarray]
+        if self._executor is not None:
+            tasks = np.array_split(table, min(size, _TASKS), axis=1)
+            parts = self._executor.map(_on_worker, [self._shipped] * len(tasks), [how] * len(tasks), tasks)
+        elif self._takes_arrays:
+            parts = [getattr(self._caller, how)(table)]
+        else:
+            parts = map(getattr(self._caller, how), np.array_split(table, min(size, _TASKS), axis=1))
+        done = []
+        for part in parts:
+            done.append(part)
+            if self._count is not None:
+                self._count(len(part))
+        return done[0] if len(done) == 1 else self._caller.joined(done)
+
+
+def _table(columns: list[np.ndarray], size: int) -> np.ndarray:
+    """A fresh array of shape (variable, point), which the function is free to spoil."""
+    return np.array(columns, dtype=float).reshape(len(columns), size)
+
+
+def _on_worker(shipped: bytes, how: str, table: np.ndarray) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        return getattr(pickle.loads(shipped), how)(np.array(table))  # Dask's own copy may be read-only
+
+
+def _one_point_array(value: float) -> np.ndarray:
+    return np.array([value])
+
+
+class _Caller(NamedTuple):
+    """The three ways to call a function on a table of shape (variable, point). Workers get a copy of this."""
+
+    f: Callable[..., Any]
+    called: str
+    varying: tuple[str, ...]
+    constants: dict[str, Any]
+    points_axis: int | None
+
+    def together(self, table: np.ndarray) -> np.ndarray:
+        """One call, with arrays."""
+        values = self._numbers(self._call(table))
+        if self.points_axis == -1 and values.ndim > 1:
+            values = np.moveaxis(values, -1, 0)
+        if values.shape[:1] != table.shape[1:] or (self.points_axis is None and values.ndim > 1):
+            raise self._wrong_output()
+        return values
+
+    def alone(self, table: np.ndarray) -> np.ndarray:
+        """A call a point, with NumPy's scalars, whose arithmetic is that of arrays. Code that indexes gets arrays."""
+        return self._point_by_point(table, (np.float64, _one_point_array))
+
+    def plainly(self, table: np.ndarray) -> np.ndarray:
+        """A call a point, with the Python floats that scalar code was written for."""
+        return self._point_by_point(table, (float, np.float64, _one_point_array))
+
+    def _point_by_point(self, table: np.ndarray, kinds: tuple[Callable[[float], Any], ...]) -> np.ndarray:
+        outputs = [self._at_point(point, kinds) for point in table.T.tolist()]
+        if all(isinstance(output, float) for output in outputs):
+            return np.array(outputs)
+        return self.joined([self._row(output)[None] for output in outputs])
+
+    def _at_point(self, point: list[float], kinds: tuple[Callable[[float], Any], ...]) -> Any:
+        """The output at one point, given as the first kind of number that the function accepts."""
+        errors = []
+        for kind in kinds:
+            try:
+                return self._call(map(kind, point))
+            except (ZeroDivisionError, OverflowError):
+                return np.nan
+            except (TypeError, IndexError, AttributeError, ValueError) as error:
+                if str(error).startswith(_DOMAIN_ERRORS):
+                    return np.nan
+                errors.append(error)
+        # Code for arrays fails on a scalar with an error of type or index; its complaint about the values says more.
+        raise next((error for error in errors if isinstance(error, ValueError)), errors[0])
+
+    def _call(self, values: Iterable[Any]) -> Any:
+        arguments = dict(zip(self.varying, values))
+        for name, constant in self.constants.items():
+            is_container = isinstance(constant, np.ndarray | list | dict) or hasattr(constant, "iloc")
+            arguments[name] = copy(constant) if is_container else constant
+        output = self.f(**arguments)
+        return output if isinstance(output, float) else self._numbers(output)
+
+    def _numbers(self, output: Any) -> np.ndarray:
+        """The output as a float array of our own, with NaN for what is masked or complex."""
+        if isinstance(output, list | tuple):
+            output = np.ma.array(output)
+        values = np.asarray(output)
+        if values.dtype.kind not in ("fiuc" if self.points_axis is None else "fiucb"):
+            raise self._wrong_output()
+        if values.dtype.kind == "c":
+            values = np.where(values.imag == 0, values.real, np.nan)
+        if isinstance(output, np.ma.MaskedArray):
+            values = np.where(np.ma.getmaskarray(output), np.nan, values)
+        return values.astype(float)
+
+    def _row(self, output: Any) -> np.ndarray:
+        """One point's values, without the axis of length 1 that code for arrays gives them."""
+        values = np.asarray(output)
+        if self.points_axis is None:
+            if values.size != 1:
+                raise self._wrong_output()
+            return values.reshape(())
+        if values.ndim and values.shape[self.points_axis] == 1:
+            return values.squeeze(self.points_axis)
+        return values
+
+    def joined(self, parts: list[np.ndarray]) -> np.ndarray:
+        """The values of several calls, end to end. A lone NaN stands for a whole row."""
+        row = max((part.shape[1:] for part in parts), key=len)
+        for i, part in enumerate(parts):
+            if part.shape[1:] != row:
+                if not np.isnan(part).all():
+                    raise self._wrong_output()
+                parts[i] = np.full((len(part), *row), np.nan)
+        return np.concatenate(parts)
+
+    def _wrong_output(self) -> InputError:
+        if self.points_axis is None:
+            return InputError(
+                f"{self.called} must return one number for each point (not True or False), with failure at g ≤ 0. "
+                "For a sweep, put the array among the Model's variables, not inside g"
+            )
+        axis = "first" if self.points_axis == 0 else "last"
+        return InputError(
+            f"{self.called} must return one number, or one row of a fixed length, for each point. "
+            f"When it is given arrays, the points run along the {axis} axis of what it returns"
+        )
