@@ -11,7 +11,7 @@ from ..limit_states.evaluation import LimitState, OutOfBudget
 from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
 from ..limit_states.search import dot, more_design_points
-from .mixture import Mixture
+from .old_mixture import Mixture
 from .samplers import checked_cov, crude_to_cov, each_case, estimate
 
 _LEVEL = 0.2  # the conditional probability of one level of subset simulation

@@ -1,99 +1,171 @@
-"""A Gaussian mixture that is fitted to failing points, to serve as an importance density."""
+"""The density that importance sampling draws from: a mixture of normals, and how it learns from weighted points.
 
-from typing import NamedTuple
+Everything is in standard normal space, and arrays of points are shaped (variable, point).
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, softmax
 
-from ..limit_states.search import dot
+# How the points are shared out. Only the first part aims at a small variance. The others keep the weights bounded
+# where the fit is poor: each is a defensive part, in the sense of Hesterberg (1995).
+_FITTED_SHARE = 0.55  # the clusters, as fitted
+_WIDENED_SHARE = 0.25  # the same, but nowhere narrower than the standard normal, whose tails they must cover
+_START_SHARE = 0.15  # where the clusters started, in case the fit wanders off
+_BROAD_SHARE = 0.05  # one wide normal on the origin, which reaches everywhere
+
+_POINTS_TO_FIT = 15  # with fewer effective points, a cluster's moments are mostly noise
+_POINTS_PER_VARIABLE = 4  # what a whole covariance matrix needs
+_NOISE_MARGIN = 1.3  # on Marchenko and Pastur's band, whose edges are sharp only with very many variables
+_LEAST_SCALE = 1e-6  # identical points must not make a density infinite
+_HEAVY = 20  # a point with this many times the mean weight lies where the mixture is too thin
+_MOST_HEAVY = 8  # new clusters in one refit
+_CHANCE_OFFSET = 1.5  # most coordinates of a point lie this near to its cluster's centre by chance alone
 
 
-class _Cluster(NamedTuple):
-    mean: np.ndarray
-    axes: np.ndarray
-    scales: np.ndarray
+class Gaussian(NamedTuple):
+    """A normal density: standard deviations `scales` along a few orthonormal `axes`, and `spread` along all others."""
+
+    centre: np.ndarray  # (variable,)
+    axes: np.ndarray  # (axis, variable)
+    scales: np.ndarray  # (axis,)
+    spread: float
+
+    @classmethod
+    def round(cls, centre: np.ndarray, spread: float = 1.0) -> Self:
+        """The same standard deviation in every direction."""
+        return cls(centre, np.empty((0, len(centre))), np.empty(0), spread)
+
+    def widened(self) -> "Gaussian":
+        """This density, with every standard deviation below 1 raised to 1."""
+        spread = max(self.spread, 1.0)
+        wider = self.scales > spread
+        return Gaussian(self.centre, self.axes[wider], self.scales[wider], spread)
+
+    def place(self, z: np.ndarray) -> np.ndarray:
+        """Standard normal points, stretched and moved so that they have this density."""
+        u = self.spread * z
+        if self.scales.size:
+            u += (self.axes.T * (self.scales - self.spread)).dot(self.axes @ z)
+        u += self.centre[:, None]
+        return u
+
+    def log_ratio(self, u: np.ndarray, squares: np.ndarray) -> np.ndarray:
+        """ln of this density over the standard normal's, at points u with |u|² = `squares`."""
+        centre, axes, scales, spread = self
+        distances = (squares - 2 * centre @ u + centre @ centre) / spread**2  # squared, in standard deviations
+        log_volume = len(centre) * np.log(spread)
+        if scales.size:
+            along = axes @ u - (axes @ centre)[:, None]
+            distances += (scales**-2 - spread**-2).dot(along**2)
+            log_volume += np.log(scales / spread).sum()
+        return (squares - distances) / 2 - log_volume
 
 
 class Mixture:
-    """Unit normals on the design points, a tight and a wide normal on each cluster, and two round all the points.
+    """Normal `clusters` where the integrand is large, in proportion to `shares`, and defensive parts round them."""
 
-    The tight ones make the estimate cheap; the others keep its weights bounded (Hesterberg 1995).
-    """
+    def __init__(self, clusters: Sequence[Gaussian], shares: np.ndarray, start: "Mixture | None" = None) -> None:
+        self.clusters, self.shares = list(clusters), shares / shares.sum()
+        self.start = start or self
+        self.dimension = len(clusters[0].centre)
+        parts = [
+            (_FITTED_SHARE * self.shares, self.clusters),
+            (_WIDENED_SHARE * self.shares, [cluster.widened() for cluster in self.clusters]),
+            (_START_SHARE * self.start.shares, [cluster.widened() for cluster in self.start.clusters]),
+            (np.array([_BROAD_SHARE]), [self._broad()]),
+        ]
+        self._odds = np.concatenate([odds for odds, _ in parts])
+        self._normals = [normal for _, normals in parts for normal in normals]
 
-    def __init__(self, centres: np.ndarray, points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> None:
-        n = len(points)
-        self.centres, self.clusters, shares = centres, [], []
-        labels = _cluster_labels(points, weights, rng)
-        for label in np.unique(labels):
-            cluster = _fitted(points[:, labels == label], weights[labels == label])
-            self.clusters += [cluster, cluster._replace(scales=np.maximum(cluster.scales, 1))]
-            share = 0.9 * weights[labels == label].sum() / weights.sum() + 0.1 / (labels.max() + 1)
-            shares += [0.35 * share, 0.25 * share]
-        spread = np.sqrt(max(1, np.average(dot(points, points), weights=weights) / n))
-        self.clusters += [_round(points, weights), _Cluster(np.zeros((n, 1)), np.eye(n), np.full((n, 1), spread))]
-        on_centres = []
-        if centres.size:
-            on_centres = 0.3 * softmax(log_ndtr(-np.sqrt(dot(centres, centres)))) + 0.05 / centres.shape[1]
-        self.shares = np.array([*shares, 0.1 + n / 300, 0.05, *on_centres])
-        self.shares /= self.shares.sum()
+    @classmethod
+    def around(cls, centres: np.ndarray, shares: np.ndarray) -> Self:
+        """Unit normals on `centres` (variable, centre), in proportion to the positive `shares`."""
+        return cls([Gaussian.round(centre) for centre in centres.T], np.asarray(shares, dtype=float))
+
+    def _broad(self) -> Gaussian:
+        """A normal on the origin whose typical point lies as far out as the clusters' points do."""
+        reach = self.shares @ [cluster.centre @ cluster.centre for cluster in self.clusters]
+        return Gaussian.round(np.zeros(self.dimension), np.sqrt(1 + reach / self.dimension))
 
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
-        counts = rng.multinomial(size, self.shares)
-        u = rng.standard_normal((len(self.centres), size))
-        edges = [0, *counts.cumsum()]
-        for (mean, axes, scales), a, b in zip(self.clusters, edges, edges[1:]):
-            u[:, a:b] = mean + axes @ (scales * axes.T) @ u[:, a:b]  # symmetric, so the axes' signs cannot matter
-        u[:, edges[len(self.clusters)] :] += np.repeat(self.centres, counts[len(self.clusters) :], axis=1)
-        return u
+        """`size` independent points."""
+        counts = rng.multinomial(size, self._odds)
+        drawn = [(normal, count) for normal, count in zip(self._normals, counts) if count]
+        return np.hstack([normal.place(rng.standard_normal((self.dimension, count))) for normal, count in drawn])
 
     def weights(self, u: np.ndarray) -> np.ndarray:
-        """The standard normal density over the mixture's."""
-        square, rows = dot(u, u), []
-        for mean, axes, scales in self.clusters:
-            z = axes.T @ (u - mean) / scales
-            rows.append((square - dot(z, z)) / 2 - np.log(scales).sum())
-        ratios = np.vstack([*rows, self.centres.T @ u - dot(self.centres, self.centres)[:, None] / 2])
-        return np.exp(-logsumexp(ratios + np.log(self.shares)[:, None], axis=0))
+        """The importance weights φ(u)/q(u), where φ is the standard normal density and q the mixture's.
+
+        A place that q visits a thousand times more often than φ would must count a thousandth as much. The whole
+        mixture is in q, whichever part drew the point, so a weight is large only where *every* part is thin.
+        """
+        squares = np.einsum("ij,ij->j", u, u)
+        q_over_phi = np.zeros(len(squares))
+        with np.errstate(over="ignore"):  # so far out, the weight is rightly 0
+            for odds, normal in zip(self._odds, self._normals):
+                q_over_phi += odds * np.exp(normal.log_ratio(u, squares))
+        return 1 / q_over_phi
+
+    def refitted(self, u: np.ndarray, terms: np.ndarray, mean: float) -> "Mixture":
+        """A mixture nearer to the ideal one, f·φ, from points u with positive `terms` f·φ/q, which estimate `mean`.
+
+        This is one step of expectation–maximisation for the cross-entropy method (Kurtz and Song 2013).
+        """
+        # 1. Share each point among the clusters, by how likely each was to draw it.
+        squares = np.einsum("ij,ij->j", u, u)
+        logs = np.array([cluster.widened().log_ratio(u, squares) for cluster in self.clusters])
+        claims = self.shares[:, None] * np.exp(logs - logs.max(axis=0))
+        claims /= claims.sum(axis=0)
+
+        # 2. Fit each cluster to its points. The heaviest few are capped, or they alone would decide the fit.
+        heaviest = np.argsort(terms, kind="stable")[-_MOST_HEAVY:]
+        capped = np.minimum(terms, terms[heaviest[0]])
+        owned = claims * (capped / capped.sum())
+        clusters = [fitted(cluster, u, weights) for cluster, weights in zip(self.clusters, owned)]
+        shares = list((self.shares + 3 * owned.sum(axis=1)) / 4)  # a cluster that had no luck keeps a quarter
+
+        # 3. Give each heavy point a cluster of its own, leaving out the coordinates that are only noise.
+        for point in heaviest[terms[heaviest] > _HEAVY * mean]:
+            nearest = clusters[claims[:, point].argmax()].centre
+            centre = np.where(abs(u[:, point] - nearest) > _CHANCE_OFFSET, u[:, point], nearest)
+            clusters.append(Gaussian.round(centre))
+            shares.append(terms[point] / terms.sum())
+        return Mixture(clusters, np.array(shares), self.start)
 
 
-def _effective_size(weights: np.ndarray) -> float:
-    return 1 / ((weights / weights.sum()) ** 2).sum()
+def fitted(old: Gaussian, u: np.ndarray, weights: np.ndarray) -> Gaussian:
+    """The normal with the weighted points' moments, as far as they can be told from noise; otherwise `old`."""
+    if not weights.sum() > 0:
+        return old
+    weights = weights / weights.sum()
+    n, effective = len(u), 1 / (weights @ weights)  # Kish's effective number of points
+    if effective < _POINTS_TO_FIT:
+        return old
+    mean = u @ weights
+    offsets = u - mean[:, None]
+    total_variance = np.einsum("ij,ij->j", offsets, offsets) @ weights
+
+    # With many variables most of a move is noise, so it is shortened, as in James and Stein's estimator.
+    move, noise = mean - old.centre, total_variance / effective
+    centre = old.centre + move * (1 - noise / (move @ move)) if move @ move > noise else old.centre
+
+    if effective > _POINTS_PER_VARIABLE * n:
+        axes = _distinct_axes((offsets * weights) @ offsets.T, effective)
+    elif centre.any():
+        axes = centre[None] / np.linalg.norm(centre)  # a tail is thinnest along the line from the origin
+    else:
+        axes = np.empty((0, n))
+    variances = (axes @ (u - centre[:, None])) ** 2 @ weights
+    others = n - len(axes)
+    rest = (total_variance - ((axes @ offsets) ** 2 @ weights).sum()) / others if others else 1.0
+    return Gaussian(centre, axes, np.sqrt(variances).clip(_LEAST_SCALE), np.sqrt(max(rest, _LEAST_SCALE**2)))
 
 
-def _cluster_labels(points: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Weighted k-means from k-means++ seeds, with as many clusters as the points can support."""
-    count = int(np.clip(_effective_size(weights) / (20 + 8 * len(points)), 1, 16))
-    means, distance = points[:, :0], np.ones(len(weights))
-    for _ in range(count):
-        if not (odds := weights * distance).any():
-            break
-        means = np.column_stack([means, points[:, rng.choice(len(odds), p=odds / odds.sum())]])
-        new = ((points - means[:, -1:]) ** 2).sum(axis=0)
-        distance = new if means.shape[1] == 1 else np.minimum(distance, new)
-    for _ in range(10):
-        labels = (dot(means, means)[:, None] / 2 - means.T @ points).argmin(axis=0)
-        members = (labels == np.unique(labels)[:, None]) * weights
-        means = points @ members.T / members.sum(axis=1)
-    return labels
-
-
-def _round(points: np.ndarray, weights: np.ndarray) -> _Cluster:
-    """One variance for all directions: in many dimensions, the only fit that few points can support."""
-    n = len(points)
-    mean = np.average(points, axis=1, weights=weights)[:, None]
-    variance = np.median(np.average((points - mean) ** 2, axis=1, weights=weights))
-    return _Cluster(mean, np.eye(n), np.full((n, 1), np.sqrt(max(variance, 0.3))))
-
-
-def _fitted(points: np.ndarray, weights: np.ndarray) -> _Cluster:
-    """Weighted moments. Variances that sampling noise could explain (Marchenko and Pastur's band) are pooled."""
-    n, size = len(points), _effective_size(weights)
-    mean = np.average(points, axis=1, weights=weights)[:, None]
-    if size < 5 + 2 * n:
-        return _round(points, weights)
-    variances, axes = np.linalg.eigh((points - mean) * weights @ (points - mean).T / weights.sum())
-    variances = np.maximum(variances, 1e-12)
-    noise = abs(np.sqrt(variances / np.median(variances)) - 1) < 1.3 * np.sqrt(n / size)
-    if noise.any():
-        variances[noise] = variances[noise].mean()
-    return _Cluster(mean, axes, np.sqrt(variances * (1 + 0.5 / n))[:, None])
+def _distinct_axes(covariance: np.ndarray, points: float) -> np.ndarray:
+    """The principal axes whose variance differs from the median by more than noise (Marchenko and Pastur's band)."""
+    variances, axes = np.linalg.eigh(covariance)
+    scales = np.sqrt(variances.clip(0))
+    typical = scales[len(scales) // 2]
+    return axes.T[abs(scales - typical) > _NOISE_MARGIN * np.sqrt(len(scales) / points) * typical]
