@@ -1,76 +1,209 @@
 """Line drawings: frames with their damage, and graphs of boxes and arrows."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from graphlib import CycleError, TopologicalSorter
+from typing import TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch, Patch
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+
+Node = TypeVar("Node", bound=Hashable)
+Point = tuple[float, float]
+
+_HINGE_INSET = 0.14  # of a member's length, so that the hinges that meet at a joint can be told apart
+_FRAME_MARGIN = 0.15  # of the frame's size: room for the bases and the labels
+_BESIDE_COLUMN, _ABOVE_BEAM = (-9, 0), (0, 8)  # points, from a hinge to its label
+_EDGE_LABEL_PLACE = 0.36  # along an arrow; short of the middle, where arrows tend to cross
+_ROOM_BESIDE, _ROOM_ABOVE = 0.4, 0.5  # in layers, for the boxes at a graph's two ends
 
 
 def draw_frame(
-    ax: Axes, members: Any, hinges: Iterable[int] = (), broken: Iterable[int] = (), labels: Iterable[Any] = ()
+    ax: Axes,
+    members: ArrayLike,
+    hinges: Iterable[int] = (),
+    broken: Iterable[int] = (),
+    labels: Iterable[object] = (),
 ) -> None:
-    """Draw `members`, an array (member, end, xy), with fixed bases.
+    """Draw a plane frame on fixed bases, to scale, with its damage.
 
-    `hinges` are member ends, 2·member + end; `broken` are members; `labels` name the ends, in the same order.
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw. Its ticks and spines are hidden.
+    members : array_like, shape (members, 2, 2)
+        The (x, y) of each member's two ends, in any one unit of length, as in `Frame.members`.
+        The lowest ends are the bases.
+    hinges : iterable of int
+        The ends that have yielded, drawn as circles. Member i has the ends 2i and 2i + 1, counting from 0.
+    broken : iterable of int
+        The members that have failed in shear, counting from 0. They are dotted and crossed.
+    labels : iterable
+        A text for each end, in the order of `hinges`. It may stop short of the last end.
+
+    Examples
+    --------
+    >>> from relib.report import draw_frame, subplots
+    >>> portal = [[(0, 0), (0, 4)], [(0, 4), (8, 4)], [(8, 4), (8, 0)]]
+    >>> figure, ax = subplots()
+    >>> draw_frame(ax, portal, hinges=[0, 5], labels=range(1, 7))
     """
-    members, broken = np.asarray(members, dtype=float), set(broken)
-    for i, member in enumerate(members):
-        ax.plot(*member.T, ":" if i in broken else "-", color="black", lw=1.2, label=f"_member {i + 1}")
+    members = _checked_members(members)
     ends = members.reshape(-1, 2)
-    ax.plot(*ends[ends[:, 1] == ends[:, 1].min()].T, "_", color="black", markersize=11, mew=2, label="_bases")
-    spots = (0.86 * members + 0.14 * members[:, ::-1]).reshape(-1, 2)
-    ax.plot(*spots[list(hinges)].T, "o", color="C0", markerfacecolor="white", markersize=5, mew=1.2, label="_hinges")
-    ax.plot(*members[sorted(broken)].mean(axis=1).T, "x", color="C1", markersize=7, mew=1.6, label="_shear failures")
-    for i, (spot, label) in enumerate(zip(spots, labels)):
-        run, rise = abs(members[i // 2, 1] - members[i // 2, 0])
-        offset = (-9, 0) if rise > run else (0, 8)
+    hinged_ends = _checked_positions("hinges", hinges, len(ends))
+    broken_members = _checked_positions("broken", broken, len(members))
+
+    for i, member in enumerate(members):
+        style = ":" if i in broken_members else "-"
+        ax.plot(*member.T, style, color="black", lw=1.2, label=f"_member {i + 1}")
+    bases = ends[ends[:, 1] == ends[:, 1].min()]
+    ax.plot(*bases.T, "_", color="black", markersize=11, mew=2, label="_bases")
+
+    to_far_end = (members[:, ::-1] - members).reshape(-1, 2)
+    spots = ends + _HINGE_INSET * to_far_end
+    ax.plot(*spots[hinged_ends].T, "o", color="C0", mfc="white", markersize=5, mew=1.2, label="_hinges")
+    middles = members[broken_members].mean(axis=1)
+    ax.plot(*middles.T, "x", color="C1", markersize=7, mew=1.6, label="_shear failures")
+
+    for spot, (run, rise), label in zip(spots, abs(to_far_end), labels):
+        offset = _BESIDE_COLUMN if rise > run else _ABOVE_BEAM
         ax.annotate(str(label), spot, offset, textcoords="offset points", ha="center", va="center", fontsize=8)
+
     ax.set_aspect("equal")
-    ax.margins(0.15)
+    ax.margins(_FRAME_MARGIN)
     ax.set_axis_off()
+
+
+def _checked_members(members: ArrayLike) -> np.ndarray:
+    problem = "members must be finite numbers of shape (members, 2, 2): the x and y of each member's two ends"
+    try:
+        array = np.asarray(members, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(problem) from None
+    if array.shape[1:] != (2, 2) or array.size == 0 or not np.isfinite(array).all():
+        raise InputError(problem)
+    return array
+
+
+def _checked_positions(name: str, positions: Iterable[int], count: int) -> list[int]:
+    """Positions among `count` things, each once and in order. Negative ones count from the end, as in a list."""
+    positions = list(positions)
+    for position in positions:
+        if not isinstance(position, int | np.integer) or not -count <= position < count:
+            raise InputError(f"{name} must hold whole numbers from 0 to {count - 1}, not {position!r}")
+    return sorted({int(position) % count for position in positions})
 
 
 def draw_graph(
     ax: Axes,
-    edges: Iterable[tuple[Hashable, Hashable]] | Mapping[Any, str],
-    texts: Mapping[Any, str] | None = None,
+    edges: Iterable[tuple[Node, Node]] | Mapping[tuple[Node, Node], str],
+    texts: Mapping[Node, str] | None = None,
     *,
-    bold: Iterable[Hashable] = (),
+    bold: Iterable[Node] = (),
     downward: bool = False,
-) -> dict[Any, tuple[float, float]]:
-    """Draw an acyclic graph in layers, left to right, and return where its nodes are.
+) -> dict[Node, Point]:
+    """Draw a graph with no cycles as layers of boxes and arrows: a flow chart, a failure tree or a network.
 
-    `edges` are (from, to) pairs, parents first; as a mapping they carry labels. `texts` replaces nodes' names.
+    Each node stands one layer beyond its furthest parent. Within a layer, nodes keep the order in which
+    `edges` first names them.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw. Its ticks and spines are hidden.
+    edges : iterable of (from, to) pairs, or a mapping from such pairs to the arrows' labels
+        A node is anything hashable.
+    texts : mapping, optional
+        What to write in a node's box, in place of its name. A blank text makes the node a dot: a junction.
+    bold : iterable
+        The nodes to shade.
+    downward : bool
+        Whether the layers run from top to bottom, and not from left to right.
+
+    Returns
+    -------
+    dict
+        Each node's (x, y), in the data coordinates of `ax`, for adding to the drawing.
+
+    Examples
+    --------
+    >>> from relib.report import draw_graph, subplots
+    >>> figure, ax = subplots()
+    >>> draw_graph(ax, [("Intact", "Hinge"), ("Hinge", "Collapse")], bold=["Collapse"])
+    {'Intact': (0, -0.5), 'Hinge': (1, -0.5), 'Collapse': (2, -0.5)}
     """
-    labels: dict[Any, str] = dict(edges) if isinstance(edges, Mapping) else dict.fromkeys(edges, "")
-    depth: dict[Any, int] = {}
-    for a, b in labels:
-        depth[b] = max(depth.get(b, 0), depth.setdefault(a, 0) + 1)
-    places: dict[Any, tuple[float, float]] = {}
-    boxes, bold = {}, set(bold)
-    for node, level in depth.items():
-        layer = [other for other in depth if depth[other] == level]
-        across = (layer.index(node) + 0.5) / len(layer)
-        places[node] = (across, -level) if downward else (level, -across)
-        box = {
-            "boxstyle": "round,pad=0.3",
-            "fc": "0.88" if node in bold else "white",
-            "lw": 1.2 if node in bold else 0.5,
-        }
-        text = (texts or {}).get(node, str(node))
-        boxes[node] = ax.text(*places[node], text, ha="center", va="center", fontsize=8, bbox=box, zorder=2)
-    for (a, b), label in labels.items():
-        arrow = {"arrowstyle": "-|>", "lw": 0.6, "color": "0.3", "shrinkA": 1, "shrinkB": 1, "mutation_scale": 7}
-        arrow |= {"patchA": boxes[a].get_bbox_patch(), "patchB": boxes[b].get_bbox_patch()}
-        ax.annotate("", places[b], places[a], arrowprops=arrow, zorder=3)
-        if label:
-            x, y = 0.64 * np.array(places[a]) + 0.36 * np.array(places[b])
-            ax.text(
-                x, y, label, ha="center", va="center", fontsize=7, bbox={"fc": "white", "lw": 0, "pad": 1}, zorder=4
-            )
-    ax.plot(*np.array(list(places.values())).T, " ", label="_nodes")
-    deepest = max(depth.values())
-    ax.set(xlim=(0, 1) if downward else (-0.4, deepest + 0.4), ylim=(-deepest - 0.5, 0.5) if downward else (-1, 0))
+    labels = dict(edges) if isinstance(edges, Mapping) else dict.fromkeys(edges, "")
+    layers = _layers(list(labels))
+    places: dict[Node, Point] = {}
+    for depth, layer in enumerate(layers):
+        for rank, node in enumerate(layer):
+            across = (rank + 0.5) / len(layer)
+            places[node] = (across, -depth) if downward else (depth, -across)
+
+    texts, shaded = texts or {}, set(bold)
+    boxes = {node: _draw_node(ax, place, texts.get(node, str(node)), node in shaded) for node, place in places.items()}
+    for (start, end), label in labels.items():
+        _draw_edge(ax, places[start], places[end], boxes[start], boxes[end], label)
+    ax.plot(*np.transpose(list(places.values())), " ", label="_nodes")  # unseen, but saved in the figure's CSV
+
+    deepest = len(layers) - 1
+    if downward:
+        ax.set(xlim=(0, 1), ylim=(-deepest - _ROOM_ABOVE, _ROOM_ABOVE))
+    else:
+        ax.set(xlim=(-_ROOM_BESIDE, deepest + _ROOM_BESIDE), ylim=(-1, 0))
     ax.set_axis_off()
     return places
+
+
+def _layers(edges: list[tuple[Node, Node]]) -> list[list[Node]]:
+    """The nodes, grouped by the length of the longest path that leads to them."""
+    if not edges:
+        raise InputError("a graph needs at least one edge")
+    parents: dict[Node, list[Node]] = {node: [] for edge in edges for node in edge}
+    for start, end in edges:
+        parents[end].append(start)
+    try:
+        parents_first = list(TopologicalSorter(parents).static_order())
+    except CycleError as error:
+        cycle = " → ".join(map(str, error.args[1]))
+        raise InputError(f"a graph cannot be drawn in layers if it has a cycle, as in {cycle}") from None
+    depth: dict[Node, int] = {}
+    for node in parents_first:
+        depth[node] = max((depth[parent] + 1 for parent in parents[node]), default=0)
+    return [[node for node in parents if depth[node] == level] for level in range(max(depth.values()) + 1)]
+
+
+def _draw_node(ax: Axes, place: Point, text: str, shaded: bool) -> Patch | None:
+    """Draw a node, and return the box at which its arrows stop. A junction has none."""
+    if not text.strip():
+        ax.plot(*place, "o", color="black", markersize=3, label="_junction")
+        return None
+    box = {"boxstyle": "round,pad=0.3", "fc": "white", "lw": 0.5}
+    if shaded:
+        box |= {"fc": "0.88", "lw": 1.2}
+    return ax.text(*place, text, ha="center", va="center", fontsize=8, bbox=box, zorder=2).get_bbox_patch()
+
+
+def _draw_edge(ax: Axes, start: Point, end: Point, start_box: Patch | None, end_box: Patch | None, label: str) -> None:
+    arrow = FancyArrowPatch(
+        start,
+        end,
+        patchA=start_box,
+        patchB=end_box,
+        shrinkA=1,
+        shrinkB=1,
+        arrowstyle="-|>",
+        mutation_scale=7,
+        lw=0.6,
+        color="0.3",
+        zorder=3,  # after the boxes, which learn their size only when they are drawn
+        in_layout=False,  # an arrow lies between its boxes, and measuring it is slow
+    )
+    ax.add_artist(arrow)
+    if label:
+        x, y = np.add(start, _EDGE_LABEL_PLACE * np.subtract(end, start))
+        backing = {"fc": "white", "lw": 0, "pad": 1}
+        ax.text(x, y, label, ha="center", va="center", fontsize=7, bbox=backing, zorder=4)
