@@ -8,6 +8,7 @@ from .frames.frame_model import FrameModel
 from .frames.stable_configuration import stable_configuration
 from .frames.unzipping import unzip
 from .sections import whitney_capacity, working_stresses
+from .shear_codes import shear_aci_318_19, shear_en_1992_2004, shear_en_1992_2023, shear_jsce, shear_model_code_2010
 from .units import to_si
 
 __all__ = [
@@ -19,6 +20,11 @@ __all__ = [
     "creep_coefficient",
     "design_frame",
     "least_shear_target",
+    "shear_aci_318_19",
+    "shear_en_1992_2004",
+    "shear_en_1992_2023",
+    "shear_jsce",
+    "shear_model_code_2010",
     "simulate_collapse",
     "stable_configuration",
     "to_si",
