@@ -8,7 +8,7 @@ from typing import Any
 from .errors import InputError
 
 _MARKER = Path("data", "workbook.toml")
-_FORMAT = 1
+FORMAT = 2  # of the files in data/; every earlier format is read too
 
 
 def shipped_workbook() -> Path:
@@ -21,9 +21,16 @@ def find_workbook() -> Path:
     """The workbook that holds the working directory, or else the shipped one."""
     here = Path(os.environ.get("RELIB_WORKBOOK") or Path.cwd()).resolve()
     root = next((folder for folder in (here, *here.parents) if (folder / _MARKER).is_file()), shipped_workbook())
-    if (found := read_toml(root / _MARKER).get("format")) != _FORMAT:
-        raise InputError(f"{root / _MARKER}: format is {found!r}, but this relib reads format {_FORMAT}: upgrade it")
+    workbook_format(root)
     return root
+
+
+def workbook_format(root: Path) -> int:
+    """The format of a workbook's data files. One that this relib cannot read is refused."""
+    found = read_toml(root / _MARKER).get("format")
+    if not isinstance(found, int | float) or found not in range(1, FORMAT + 1):
+        raise InputError(f"{root / _MARKER}: format is {found!r}, but this relib reads 1 to {FORMAT}: upgrade it")
+    return int(found)
 
 
 def build_folder() -> Path | None:

@@ -3,12 +3,14 @@
 from .diagrams import draw_frame, draw_graph
 from .figures import save_figure, subplots
 from .ledger import read_ledger
+from .outcomes import Measure
 from .paper import Paper
 from .probability_paper import probability_paper
 from .slider import slider
 from .tables import Table
 
 __all__ = [
+    "Measure",
     "Paper",
     "Table",
     "draw_frame",

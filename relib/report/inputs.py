@@ -1,96 +1,282 @@
 """A paper's `inputs.toml`. Every error names the file and the field."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..locate import read_toml
 from ..probability.variables.families import Normal, Variable
+from .assumptions import Alternative, Arguments, Tracker, Value
 from .tables import Table
 
-_NUMBERS = ("value", "characteristic", "mean", "cov", "left", "right")
+_QUANTITIES = ("value", "characteristic", "mean", "cov", "left", "right")
 _TEXTS = ("unit", "status", "reason")
+_OPTIONAL = {"label": str, "settled_by": str, "alternatives": list, "for_reference": bool, "since": int}
 _STATUSES = ("printed", "corrected", "assumed", "calibrated")
+
+Entry = dict[str, Any]
 
 
 class Inputs:
-    """`inputs["span"]` is a positive number; the methods read lists, variables and other fields."""
+    """What a paper's analysis starts from. `inputs["span"]` is a positive number; the methods read the rest.
 
-    def __init__(self, path: Path) -> None:
-        self._path, self._entries = path, read_toml(path)
-        for name, entry in self._entries.items():
-            if not isinstance(entry, dict):
-                raise InputError(f"{path}: {name} must be a [section] with a unit, a status and a reason")
-            for field in set(entry) - {*_NUMBERS, *_TEXTS}:
-                self._refuse(name, field, f"is not a known field ({', '.join(_NUMBERS + _TEXTS)})")
-            for field in _TEXTS:
-                if not isinstance(entry.get(field), str):
-                    self._refuse(name, field, "must be given, as text in quotes")
-            self.choice(name, _STATUSES, "status")
+    Get it from `Paper.inputs`. While `Paper.compare` tries an alternative, every method gives that alternative.
 
-    def _refuse(self, name: str, field: str, problem: str) -> NoReturn:
-        raise InputError(f"{self._path}: {name}.{field} {problem}")
+    Parameters
+    ----------
+    path : Path
+        The `inputs.toml` file.
+    newer : Path, optional
+        The shipped file, if `path` is in an older format. It supplies the entries that were added since.
+    """
 
-    def _raw(self, name: str, field: str) -> Any:
-        if field not in self._entries.get(name, {}):
-            self._refuse(name, field, "is missing")
-        return self._entries[name][field]
-
-    def _checked(self, name: str, field: str, value: Any, zero: bool, below: float) -> float:
-        if isinstance(value, bool) or not isinstance(value, int | float) or not np.isfinite(value):
-            self._refuse(name, field, f"must be a finite number, not {value!r}")
-        if value < 0 or (value == 0 and not zero):
-            self._refuse(name, field, f"must be {'zero or ' * zero}positive, not {value}")
-        if value >= (limit := 1 if field == "cov" else below):
-            self._refuse(name, field, f"must be below {limit:g}, not {value}" + " (write 20% as 0.2)" * (limit == 1))
-        return float(value)
+    def __init__(self, path: Path, newer: Path | None = None) -> None:
+        self._path = path
+        self._entries: dict[str, Entry] = read_toml(path)
+        self._added = {name: entry for name, entry in read_toml(newer).items() if "since" in entry} if newer else {}
+        self._tracker = Tracker()
+        self._alternatives: list[Alternative] = []
+        for name in self._entries:
+            self._admit(name)
 
     def __getitem__(self, name: str) -> float:
         return self.number(name)
 
     def number(self, name: str, field: str = "value", *, zero: bool = False, below: float = np.inf) -> float:
-        """One positive number, less than `below`. `zero` allows 0 too."""
-        return self._checked(name, field, self._raw(name, field), zero, below)
+        """One positive number.
 
-    def numbers(self, name: str, field: str = "value", *, size: int | None = None, below: float = np.inf) -> np.ndarray:
-        """A list of positive numbers, of the given `size` if there is one."""
-        values = self._raw(name, field)
-        if not isinstance(values, list) or not values or len(values) != (size or len(values)):
-            self._refuse(name, field, f"must be a [list] of {size or 'some'} numbers, not {values!r}")
+        Parameters
+        ----------
+        name, field : str
+            The file's [section], and the field in it.
+        zero : bool
+            Whether 0 is allowed too.
+        below : float
+            An upper limit, in the entry's unit.
+
+        Returns
+        -------
+        float
+            The number, in the entry's unit.
+        """
+        return self._checked(name, field, self._read(name, field), zero, below)
+
+    def numbers(
+        self, name: str, field: str = "value", *, size: int | None = None, below: float = np.inf
+    ) -> NDArray[np.float64]:
+        """A list of positive numbers.
+
+        Parameters
+        ----------
+        name, field : str
+            The file's [section], and the field in it.
+        size : int, optional
+            How many there must be.
+        below : float
+            An upper limit for each, in the entry's unit.
+
+        Returns
+        -------
+        ndarray
+            The numbers, in the entry's unit.
+        """
+        values = self._read(name, field)
+        if not isinstance(values, list) or not values or size not in (None, len(values)):
+            self.refuse(name, field, f"must be a [list] of {size or 'some'} numbers, not {values!r}")
         return np.array([self._checked(name, field, value, False, below) for value in values])
 
     def choice(self, name: str, options: Collection[str], field: str = "value") -> str:
-        """One of several words."""
-        if not isinstance(value := self._raw(name, field), str) or value not in options:
-            self._refuse(name, field, f"must be one of {', '.join(options)}; not {value!r}")
+        """One of several words, such as a choice of model.
+
+        Parameters
+        ----------
+        name : str
+            The file's [section].
+        options : collection of str
+            The words allowed. A dictionary's keys will do.
+        field : str
+            The field in the section.
+
+        Returns
+        -------
+        str
+            The word.
+        """
+        value = self._read(name, field)
+        if not isinstance(value, str) or value not in options:
+            self.refuse(name, field, f"must be one of {', '.join(options)}; not {value!r}")
         return value
 
     def variable(self, name: str, family: Callable[..., Variable] = Normal) -> Variable:
-        """A random variable from the entry's `mean` and `cov`."""
+        """A random variable from an entry's `mean` and `cov`.
+
+        Parameters
+        ----------
+        name : str
+            The file's [section].
+        family : type
+            `Normal`, `LogNormal`, `Gumbel`, `Frechet` or `Weibull`.
+
+        Returns
+        -------
+        Variable
+            The variable, in the entry's unit.
+        """
         return family(self.number(name, "mean"), cov=self.number(name, "cov"))
 
+    def cached(self, step: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+        """A decorator that remembers a costly step, and repeats it only under an alternative that it reads.
+
+        Parameters
+        ----------
+        step : callable
+            A function whose result depends only on its arguments and on these inputs. Do not change what it returns.
+
+        Returns
+        -------
+        callable
+            The same function. A call whose arguments include a dictionary or a table is not remembered.
+        """
+        return self._tracker.cached(step)
+
+    def refuse(self, name: str, field: str, problem: str) -> NoReturn:
+        """Raise an `InputError` that names the file and the field.
+
+        Parameters
+        ----------
+        name, field : str
+            The file's [section], and the field in it.
+        problem : str
+            The rest of the sentence, such as "must be less than the depth".
+        """
+        raise InputError(f"{self._path}: {name}.{field} {problem}")
+
     def table(self, *names: str, caption: str = "", si: Callable[[Any, str], tuple[Any, str]] | None = None) -> Table:
-        """The named inputs, or all. `si` converts a value and its unit, as `relib.structures.to_si` does."""
+        """The inputs, with their units, status, reasons and alternatives.
+
+        Parameters
+        ----------
+        *names : str
+            The entries to list. By default, all.
+        caption : str
+            The table's caption.
+        si : callable, optional
+            Converts a value and its unit, as `relib.structures.to_si` does, for a column in SI.
+
+        Returns
+        -------
+        Table
+            A row for each entry.
+        """
         rows = []
-        for name in names or self._entries:
-            entry = self._entries.get(name) or self._refuse(name, "value", "is missing")
-            given = {field: entry[field] for field in _NUMBERS if field in entry}
-            words = [
-                f"{field} {_text(v)}".removeprefix("value ").replace("cov", "c.o.v.") for field, v in given.items()
-            ]
-            row = {"Input": name, "Value": "; ".join(words), "Unit": entry["unit"]}
+        for name in names or list(self._entries):
+            entry = self._entry(name, "value")
+            row = {"Input": name, "Value": _described(entry), "Unit": entry["unit"]}
             if si is not None:
-                main = np.asarray(given.get("value", given.get("mean", "")))
-                value, unit = si(main, entry["unit"]) if main.dtype.kind in "if" else (main, entry["unit"])
-                row["SI"] = "" if unit == entry["unit"] else f"{_text(value.tolist(), '.4g')} {unit}"
-            rows.append(row | {"Status": entry["status"], "Reason": entry["reason"]})
+                row["SI"] = _in_si(entry, si)
+            row |= {"Status": entry["status"], "Reason": entry["reason"]}
+            if others := [f"{other.label} ({other.reason})" for other in self._alternatives if other.name == name]:
+                row["Alternatives"] = "; ".join(others)
+            rows.append(row)
         return Table(rows, caption)
 
+    def _admit(self, name: str) -> None:
+        """Check an entry's form, and take in its alternatives. Its numbers are checked when they are read."""
+        entry = self._entries[name]
+        if not isinstance(entry, dict):
+            raise InputError(f"{self._path}: {name} must be a [section] with a unit, a status and a reason")
+        for field in _TEXTS:
+            if not isinstance(entry.get(field), str):
+                self.refuse(name, field, "must be given, as text in quotes" + _misspelt(field, entry))
+        if entry["status"] not in _STATUSES:
+            self.refuse(name, "status", f"must be one of {', '.join(_STATUSES)}; not {entry['status']!r}")
+        for field, kind in _OPTIONAL.items():
+            if field in entry and type(entry[field]) is not kind:
+                self.refuse(name, field, f"must be of type {kind.__name__}, not {entry[field]!r}")
+        self._alternatives += [self._alternative(name, given) for given in entry.get("alternatives", [])]
 
-def _text(value: Any, form: str = "g") -> str:
+    def _alternative(self, name: str, given: object) -> Alternative:
+        if not isinstance(given, dict) or not isinstance(given.get("reason"), str):
+            self.refuse(name, "alternatives", 'must each be like { value = 2, reason = "…" }')
+        changes = {field: value for field, value in given.items() if field not in ("reason", "label")}
+        own = [field for field in _QUANTITIES if field in self._entries[name]]
+        if not changes or not set(changes) <= set(own):
+            self.refuse(name, "alternatives", f"must each change one of {', '.join(own)}; not {list(changes)}")
+        return Alternative(name, changes, given["reason"], str(given.get("label") or _described(changes)))
+
+    def _entry(self, name: str, field: str) -> Entry:
+        if name not in self._entries and name in self._added:
+            self._entries[name] = self._added[name]
+            self._admit(name)
+        if name not in self._entries:
+            unread = set(self._entries) - {read for read, _ in self._tracker.ever_read}
+            self.refuse(name, field, "is missing" + _misspelt(name, unread))
+        return self._entries[name]
+
+    def _read(self, name: str, field: str) -> Any:
+        entry = self._entry(name, field)
+        if field not in entry:
+            self.refuse(name, field, "is missing" + _misspelt(field, entry))
+        self._tracker.note({(name, field)})
+        alternative = self._tracker.active
+        if alternative is not None and alternative.name == name:
+            return alternative.changes.get(field, entry[field])
+        return entry[field]
+
+    def _checked(self, name: str, field: str, value: object, zero: bool, below: float) -> float:
+        if isinstance(value, bool) or not isinstance(value, int | float) or not np.isfinite(value):
+            self.refuse(name, field, f"must be a finite number, not {value!r}")
+        if value < 0 or (value == 0 and not zero):
+            self.refuse(name, field, f"must be {'zero or positive' if zero else 'positive'}, not {value}")
+        limit = min(below, 1) if field == "cov" else below
+        if value >= limit:
+            advice = " (write 20% as 0.2)" if limit == 1 else ""
+            self.refuse(name, field, f"must be below {limit:g}, not {value}{advice}")
+        return float(value)
+
+    def _label(self, name: str) -> str:
+        return self._entries[name].get("label", name.replace("_", " "))
+
+    def _unread(self) -> Iterator[str]:
+        """A sentence on each section or field that can have had no effect."""
+        read = self._tracker.ever_read
+        for name, entry in self._entries.items():
+            listed_only = entry.get("for_reference", False)
+            if not listed_only and not any((name, field) in read for field in entry):
+                yield f"{self._path}: nothing reads [{name}], so it has no effect. Is its name misspelt?"
+                continue
+            for field in entry:
+                describes = field in _TEXTS or field in _OPTIONAL or (listed_only and field in _QUANTITIES)
+                if not describes and (name, field) not in read:
+                    yield f"{self._path}: nothing reads {name}.{field}, so it has no effect."
+
+
+def _misspelt(wanted: str, present: Collection[str]) -> str:
+    close = get_close_matches(wanted, [name for name in present if name != wanted], n=1, cutoff=0.66)
+    return f". Is {close[0]} a misspelling of it?" if close else ""
+
+
+def _described(entry: Entry) -> str:
+    """An entry's quantities in words, such as "mean 250; c.o.v. 0.1"."""
+    prefixes = {"value": "", "cov": "c.o.v. "}
+    given = [field for field in _QUANTITIES if field in entry]
+    return "; ".join(prefixes.get(field, f"{field} ") + _text(entry[field]) for field in given)
+
+
+def _in_si(entry: Entry, si: Callable[[Any, str], tuple[Any, str]]) -> str:
+    main = np.asarray(entry.get("value", entry.get("mean", "")))
+    if main.dtype.kind not in "if":
+        return ""
+    value, unit = si(main, entry["unit"])
+    return "" if unit == entry["unit"] else f"{_text(np.asarray(value).tolist(), '.4g')} {unit}"
+
+
+def _text(value: object, form: str = "g") -> str:
     if isinstance(value, list):
         return ", ".join(_text(item, form) for item in value)
     return format(value, form) if isinstance(value, int | float) else str(value)

@@ -1,128 +1,178 @@
-"""The ledger: what a paper prints, what was rebuilt, and the verdict that code draws from the two."""
+"""The ledger: the verdict that code draws from a claim and from what was rebuilt under each assumption."""
 
-import re
-from dataclasses import dataclass, fields
-from decimal import Decimal
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..locate import build_folder, find_workbook, read_toml
+from ..errors import ConvergenceError, InputError
+from ..locate import build_folder, find_workbook
+from .assumptions import Alternative
+from .claims import NUMBER, Claim
+from .inputs import Inputs
+from .notices import rounds_to, warn
+from .outcomes import Measure, Outcome, Rebuilt
 
-VERDICTS = ("reproduced", "corrected", "calibrated", "differs", "unchecked")
-_NUMBER = r"-?\d+\.?\d*(?:e[-+]?\d+)?"
-_VALUE = re.compile(rf"(about |[<>])?({_NUMBER})(?: to ({_NUMBER}))?")
-_TOLERANCE = re.compile(r"digits|statement|(±|factor )\d+\.?\d*|\d+\.?\d*%")
+VERDICTS = ("reproduced", "corrected", "calibrated", "undetermined", "differs", "unchecked")
+_MOST_NAMED = 3  # alternatives named in a note; `hinges_on` has all their assumptions
 
 
 @dataclass(frozen=True)
-class Claim:
-    """One entry of `printed.toml`; docs/data.md describes the fields."""
+class Judgement:
+    """A claim's outcome under the default assumptions, and under the `others` that reach it.
 
-    id: str
-    where: str
-    printed: str
-    tolerance: str
-    because: str
-    read_as: str = ""
-    calibrated: bool = False
-    note: str = ""
-    cause: str = ""
+    `failed` are the alternatives under which it could not be computed.
+    """
+
+    default: Outcome
+    others: Sequence[Outcome] = ()
+    failed: Sequence[Alternative] = ()
 
     @property
-    def reading(self) -> re.Match[str] | None:
-        return _VALUE.fullmatch(self.read_as) or _VALUE.fullmatch(self.printed)
+    def claim(self) -> Claim:
+        return self.default.claim
 
-    def _allowed(self, digits: str) -> tuple[float, float]:
-        value = float(digits)
-        if self.tolerance == "digits":
-            half = 0.5 * 10.0 ** int(Decimal(digits).as_tuple().exponent)
-        elif self.tolerance.startswith("factor"):
-            ends = value / float(self.tolerance[7:]), value * float(self.tolerance[7:])
-            return min(ends), max(ends)
-        else:
-            half = float(self.tolerance[1:]) if "±" in self.tolerance else abs(value) * float(self.tolerance[:-1]) / 100
-        return value - half, value + half
+    @property
+    def verdict(self) -> str:
+        claim = self.claim
+        if self.default.value is None or not claim.printed or claim.damaged:
+            return "unchecked"
+        if claim.calibrated and self.default.holds:
+            return "calibrated"
+        if self._dissenting() or self.failed:
+            return "undetermined"
+        if not self.default.holds:
+            return "differs"
+        return "corrected" if claim.is_reread else "reproduced"
 
-    def _compare(self, rebuilt: Any) -> tuple[bool, str]:
-        """Whether the claim holds, and by how much it misses."""
-        if self.tolerance == "statement":
-            if not isinstance(rebuilt, bool | np.bool_):
-                raise InputError(f"{self.id} is a statement: give True or False, not {rebuilt!r}")
-            return bool(rebuilt), ""
-        assert self.reading is not None
-        sign, first, last = self.reading.groups()
-        if isinstance(rebuilt, str):  # known only as a bound, such as ">100"
-            bound = float(rebuilt[1:])
-            return rebuilt[0] == sign and (bound >= float(first) if sign == ">" else bound <= float(first)), ""
-        if np.isnan(rebuilt).any():
-            raise InputError(f"the rebuilt value of {self.id} is NaN")
-        low = -np.inf if sign == "<" else float(first) if sign == ">" else self._allowed(first)[0]
-        high = np.inf if sign == ">" else float(first) if sign == "<" else self._allowed(last or first)[1]
-        holds = bool(low <= np.min(rebuilt) and np.max(rebuilt) <= high)
-        if last or np.ndim(rebuilt) or not float(first):
-            return holds, ""
-        ratio = rebuilt / float(first)
-        return holds, f"Off by {ratio - 1:+.1%}." if 0.5 < ratio < 2 else f"{ratio:.2g} times the paper's value."
+    def _dissenting(self) -> list[Outcome]:
+        """Outcomes that reverse the default's, or that lie across the printed number from another."""
+        sides = {outcome.side for outcome in (self.default, *self.others)}
+        straddled = {"below", "above"} <= sides
+        return [
+            other
+            for other in self.others
+            if other.holds != self.default.holds or (straddled and other.side != self.default.side)
+        ]
 
-    def judge(self, rebuilt: Any, evidence: str = "") -> dict[str, str]:
-        """The claim's row in the ledger. `rebuilt` is None where the paper gives too little to check it."""
-        verdict, miss = "unchecked", ""
-        if rebuilt is not None and self.printed:
-            holds, miss = self._compare(rebuilt)
-            corrected = bool(_VALUE.fullmatch(self.read_as)) or (self.tolerance == "statement" and bool(self.read_as))
-            agreed = "calibrated" if self.calibrated else "corrected" if corrected else "reproduced"
-            verdict = agreed if holds else "differs"
-        notes = [miss, evidence, self.cause, self.note] if verdict == "differs" else [evidence, self.note]
+    @property
+    def hinges_on(self) -> list[str]:
+        """The names of the assumptions that change the verdict."""
+        if self.verdict != "undetermined":
+            return []
+        alternatives = [*(other.alternative for other in self._dissenting()), *self.failed]
+        return list(dict.fromkeys(alternative.name for alternative in alternatives if alternative))
+
+    def extremes(self) -> tuple[Outcome, Outcome] | None:
+        """The outcomes with the least and the greatest number, if there are numbers."""
+        numeric = [outcome for outcome in (self.default, *self.others) if outcome.extent]
+        if not numeric:
+            return None
+        return min(numeric, key=lambda outcome: outcome.extent[0]), max(numeric, key=lambda outcome: outcome.extent[1])
+
+    def row(self) -> dict[str, str]:
+        """The claim's row in `claims.csv`."""
+        claim, extremes = self.claim, self.extremes()
         return {
-            "id": self.id,
-            "where": self.where,
-            "printed": self.printed,
-            "read_as": self.read_as,
-            "rebuilt": _shown(rebuilt),
-            "verdict": verdict,
-            "note": " ".join(filter(None, notes)),
-            "tolerance": self.tolerance,
-            "tolerance_reason": self.because,
+            "id": claim.id,
+            "where": claim.where,
+            "printed": claim.printed,
+            "read_as": claim.read_as,
+            "rebuilt": str(self.default),
+            "verdict": self.verdict,
+            "note": " ".join(filter(None, self._notes())),
+            "tolerance": claim.tolerance,
+            "tolerance_reason": claim.because,
+            "kind": claim.kind or claim.usual_kind,
+            "low": extremes[0].ends()[0] if extremes else "",
+            "high": extremes[1].ends()[1] if extremes else "",
+            "hinges_on": "; ".join(self.hinges_on),
         }
 
+    def _notes(self) -> list[str]:
+        default, claim = self.default, self.claim
+        measured = str(default.value) if isinstance(default.value, Measure) else ""
+        if self.verdict == "differs":
+            return [default.miss(), measured, default.evidence, self._cause(), claim.note]
+        if self.verdict == "undetermined":
+            miss = "" if default.holds else default.miss()
+            return [miss, measured, default.evidence, *self._dissent(), claim.note]
+        return [measured, default.evidence, claim.note]
 
-def _shown(rebuilt: Any) -> str:
-    if rebuilt is None or isinstance(rebuilt, str):
-        return rebuilt or ""
-    if isinstance(rebuilt, bool | np.bool_):
-        return "holds" if rebuilt else "does not hold"
-    return f"{np.min(rebuilt):.3g} to {np.max(rebuilt):.3g}" if np.ndim(rebuilt) else f"{rebuilt:.4g}"
+    def _cause(self) -> str:
+        """The claim's `cause`, unless it was written for another rebuilt value."""
+        premise, default = self.claim.while_rebuilt, self.default
+        stands = premise in ("", str(default))
+        if NUMBER.fullmatch(premise) and default.extent:
+            stands = all(rounds_to(end, premise) for end in default.extent)
+        return self.claim.cause if stands else ""
+
+    def _dissent(self) -> list[str]:
+        sentences = []
+        if reversing := [other.alternative for other in self.others if other.holds != self.default.holds]:
+            change = "It holds as assumed, but not" if self.default.holds else "It holds"
+            sentences.append(f"{change} with {_listed(reversing)}.")
+        elif across := [other.alternative for other in self._dissenting()]:
+            sentences.append(f"The printed value lies between this and the result with {_listed(across)}.")
+        if self.failed:
+            sentences.append(f"It could not be computed with {_listed(self.failed)}.")
+        return sentences
 
 
-def read_claims(path: Path, paper: str) -> dict[str, Claim]:
-    """The claims by short id. A claim inherits the fields of its [[group]]."""
-    claims, kinds = {}, {field.name: field.type for field in fields(Claim)}
-    for group in read_toml(path).get("group", []):
-        shared = {field: value for field, value in group.items() if field != "claims"}
-        for key, own in group.get("claims", {}).items():
-            given = shared | (own if isinstance(own, dict) else {"printed": own})
-            for field in sorted({*given, "where", "printed", "tolerance", "because"}):
-                if field == "id" or type(given.get(field)) is not kinds.get(field):
-                    raise InputError(f"{path}: {key}: {field} is missing, unknown, or not text in quotes")
-            if key in claims:
-                raise InputError(f"{path}: {key} is given twice")
-            claim = claims[key] = Claim(id=f"{paper}.{key}", **given)
-            if not _TOLERANCE.fullmatch(claim.tolerance):
-                raise InputError(f"{path}: {key}: tolerance must be like digits, ±0.1, 5%, factor 2 or statement")
-            if claim.printed and claim.tolerance != "statement" and not claim.reading:
-                raise InputError(f"{path}: {key}: printed must be like 2.1e-3, >100 or 1 to 2, not {claim.printed!r}")
-    return claims
+def _listed(alternatives: Sequence[Alternative | None]) -> str:
+    named = " or with ".join(str(alternative) for alternative in alternatives[:_MOST_NAMED])
+    more = len(alternatives) - _MOST_NAMED
+    return f"{named} (and {more} more)" if more > 0 else named
+
+
+def outcome(claim: Claim, rebuilt: Rebuilt, alternative: Alternative | None = None) -> Outcome:
+    value, evidence = rebuilt if isinstance(rebuilt, tuple) else (rebuilt, "")
+    return Outcome(claim, value, str(evidence), alternative)
+
+
+def judge(
+    rebuild: Callable[[], Mapping[str, Rebuilt]], inputs: Inputs, claim_for: Callable[[str], Claim]
+) -> dict[str, Judgement]:
+    """Call `rebuild` as assumed, and again under each alternative that reaches it, one at a time."""
+    with inputs._tracker.recording() as read:
+        defaults = {key: outcome(claim_for(key), rebuilt) for key, rebuilt in rebuild().items()}
+    others: dict[str, list[Outcome]] = {key: [] for key in defaults}
+    failed = []
+    for alternative in [alternative for alternative in inputs._alternatives if alternative.reaches(read)]:
+        try:
+            with inputs._tracker.assuming(alternative):
+                results = rebuild()
+            found = {key: outcome(claim_for(key), results.get(key), alternative) for key in defaults}
+        except (InputError, ConvergenceError) as error:  # an edit can make an alternative impossible
+            warn(f"{inputs._path}: the alternative {alternative} could not be computed: {error}")
+            failed.append(alternative)
+            continue
+        for key, other in found.items():
+            if other.value is not None:
+                others[key].append(other)
+    return {key: Judgement(default, others[key], failed) for key, default in defaults.items()}
 
 
 def read_ledger() -> pd.DataFrame:
-    """The workbook's `figures/claims.csv`, all as text. During a build, the one being built."""
+    """The workbook's `figures/claims.csv`. During a build, the one being built.
+
+    Returns
+    -------
+    DataFrame
+        A row for each claim, all as text. A ledger written without alternatives gets their columns too.
+    """
     folder = build_folder()
     path = folder / "claims.csv" if folder and (folder / "claims.csv").exists() else None
     path = path or find_workbook() / "figures" / "claims.csv"
     if not path.exists():
         raise InputError(f"{path} is missing: run `relib build`")
-    return pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8")
+    return _completed(pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig"))
+
+
+def _completed(ledger: pd.DataFrame) -> pd.DataFrame:
+    for column in ("kind", "low", "high", "hinges_on"):
+        if column not in ledger:
+            ledger[column] = ""
+    rows = zip(ledger["kind"], ledger["printed"], ledger["tolerance"])
+    ledger["kind"] = [kind or Claim("", "", printed, tolerance, "").usual_kind for kind, printed, tolerance in rows]
+    return ledger

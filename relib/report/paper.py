@@ -4,49 +4,196 @@ import base64
 import html
 import os
 from collections import Counter
-from collections.abc import Mapping
-from decimal import Decimal
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from types import EllipsisType
+from weakref import WeakSet
 
 import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 
 from ..errors import InputError
-from ..locate import build_folder, find_workbook, read_toml
-from . import figures
+from ..locate import FORMAT, build_folder, find_workbook, read_toml, shipped_workbook, workbook_format
+from . import figures, notices
+from .claims import Claim, read_claims
+from .exercises import marked
+from .hinges import hinge_figure, missing_facts
 from .inputs import Inputs
-from .ledger import VERDICTS, Claim, read_claims
-from .tables import Table, csv_text
+from .ledger import VERDICTS, Judgement, judge, outcome
+from .notices import STALE as STALE
+from .outcomes import Rebuilt
+from .tables import ClaimTable, Table, TableData, csv_text
 
-STALE = "The text no longer matches:"
+_OPEN_PAPERS: WeakSet["Paper"] = WeakSet()
 
 
 class Paper:
-    """One folder of `data/`. Figures, tables and claims are shown at once, and saved only under `relib build`."""
+    """A notebook's link to one folder of `data/`, and to the ledger.
+
+    Figures, tables and claims are shown at once, and saved only under `relib build`.
+
+    Parameters
+    ----------
+    name : str
+        The folder's name in `data/`, which is also its name in `figures/` and the start of its claims' ids.
+
+    Examples
+    --------
+    >>> from relib.report import Paper
+    >>> Paper("flexure").printed("eq10.beta")
+    3.67
+    """
 
     def __init__(self, name: str) -> None:
-        self.name, self.folder = name, find_workbook() / "data" / name
+        root = find_workbook()
+        self.name, self.folder = name, root / "data" / name
+        self._is_old_format = workbook_format(root) < FORMAT
+        if self._is_old_format and not self.folder.is_dir():
+            self.folder = self._newer("") or self.folder
         if not self.folder.is_dir():
             raise InputError(f"there is no folder {self.folder}")
-        self._rows: dict[str, dict[str, str]] = {}
+        self._judgements: dict[str, Judgement] = {}
+        self._warned: set[str] = set()
+        _OPEN_PAPERS.add(self)
 
     @cached_property
     def inputs(self) -> Inputs:
-        return Inputs(self.folder / "inputs.toml")
+        """The folder's `inputs.toml`."""
+        return Inputs(self.folder / "inputs.toml", self._newer("inputs.toml"))
 
-    @cached_property
-    def _claims(self) -> dict[str, Claim]:
-        return read_claims(self.folder / "printed.toml", self.name)
+    def printed(self, key: str, *, as_scanned: bool = False) -> float:
+        """A claim's printed number.
 
-    def _write(self, name: str, content: bytes) -> None:
-        if folder := build_folder():
-            (folder / self.name).mkdir(exist_ok=True)
-            (folder / self.name / name).write_bytes(content)
+        Parameters
+        ----------
+        key : str
+            The claim's id, without the paper's name.
+        as_scanned : bool
+            Give the number as the scan has it, and not as `read_as` reads it.
 
-    def figure(self, figure: Figure, name: str, caption: str) -> None:
-        """Show a figure with its caption; a build saves it, with its plotted numbers, as `name`."""
+        Returns
+        -------
+        float
+            The number, or the start of a range, in the paper's unit. NaN if none is printed under that id.
+        """
+        claim = self._claim(key)
+        if claim.reading is None:
+            return np.nan
+        return float(claim.printed if as_scanned else claim.reading["first"])
+
+    def compare(self, rebuilt: Mapping[str, Rebuilt] | Callable[[], Mapping[str, Rebuilt]]) -> Table:
+        """Enter rebuilt values in the ledger, and show each beside the printed one, with its verdict.
+
+        Parameters
+        ----------
+        rebuilt : dict, or a function of no arguments that returns one
+            Values by id, in the paper's units. A value is a number, an array (for a printed range), a `Measure` or
+            True or False (for a statement), or None (it cannot be checked). A pair `(value, "evidence")` adds a
+            sentence to the note. A function is called again under each alternative of the inputs that it reads.
+
+        Returns
+        -------
+        Table
+            A row for each claim.
+        """
+        if callable(rebuilt):
+            judgements = judge(rebuilt, self.inputs, self._claim)
+        else:
+            judgements = {key: Judgement(outcome(self._claim(key), value)) for key, value in rebuilt.items()}
+        self._judgements |= judgements
+        return ClaimTable({key: judgement.row() for key, judgement in judgements.items()})
+
+    def verdict(self, key: str) -> str:
+        """The verdict on a claim that has been compared.
+
+        Parameters
+        ----------
+        key : str
+            The claim's id, without the paper's name.
+
+        Returns
+        -------
+        str
+            "reproduced", "corrected", "calibrated", "undetermined", "differs" or "unchecked".
+        """
+        return self._judgement(key).verdict
+
+    def span(self, key: str) -> tuple[float, float]:
+        """The range that the assumptions allow for a claim that has been compared.
+
+        Parameters
+        ----------
+        key : str
+            The claim's id, without the paper's name.
+
+        Returns
+        -------
+        low, high : float
+            The least and the greatest value or measure, in its own unit. NaN if there is no number.
+        """
+        extremes = self._judgement(key).extremes()
+        return (extremes[0].extent[0], extremes[1].extent[1]) if extremes else (np.nan, np.nan)
+
+    def hinges(self, labels: Mapping[str, str], caption: str) -> None:
+        """Show what the main claims hinge on, and a table of the missing facts that would settle the verdicts.
+
+        Parameters
+        ----------
+        labels : dict
+            For each claim to draw, by id, the label of its axis. Each needs a printed number or a `Measure`.
+        caption : str
+            The figure's caption.
+        """
+        chosen = {label: self._judgement(key) for key, label in labels.items()}
+        if not chosen or len(chosen) < len(labels):
+            raise InputError("hinges needs at least one claim, and a different label for each")
+        self.figure(hinge_figure(chosen, self.inputs), "hinges", caption)
+        if facts := missing_facts(self._judgements, self.inputs):
+            self.table(facts, "missing_facts", "The assumptions that verdicts hinge on, and what would settle each.")
+
+    def verdicts(self) -> None:
+        """Close the ledger, and show the count of each verdict for each figure and table.
+
+        The count keeps numbers apart from conclusions, and leaves out the rows of kind "ours".
+        """
+        skipped = None, "The notebook's inputs do not lead to this case."
+        judgements = {key: Judgement(outcome(claim, skipped)) for key, claim in self._claims.items()} | self._judgements
+        rows = [judgement.row() for judgement in judgements.values()]
+        if not rows:
+            raise InputError(f"{self.folder / 'printed.toml'} has no claims")
+        self._write("claims.csv", csv_text([rows[0], *(row.values() for row in rows)]).encode())
+        counts: dict[tuple[str, str], Counter[str]] = {}
+        for kind in ("number", "conclusion"):
+            for row in rows:
+                if row["kind"] == kind:
+                    counts.setdefault((kind, row["where"]), Counter())[row["verdict"]] += 1
+        tally = [
+            {"Kind": kind, "Where": where} | {verdict: count[verdict] or None for verdict in VERDICTS}
+            for (kind, where), count in counts.items()
+        ]
+        self.table(tally, "verdicts", "The verdicts on what the source claims.", ".0f")
+        if not self._is_old_format:  # older notebooks go on to read inputs after this
+            self._warn_of_unread()
+
+    def figure(self, figure: Figure, name: str, caption: str, *, point: str = "", holds: bool = True) -> None:
+        """Show a figure with its caption and lettered panels. A build saves it, with its plotted numbers.
+
+        Parameters
+        ----------
+        figure : Figure
+            The figure.
+        name : str
+            Its files' name in `figures/<paper>/`, without a suffix.
+        caption : str
+            What it shows, as plain text.
+        point : str
+            A further sentence that states its point.
+        holds : bool
+            The premise of `point`, which is left out unless this is true.
+        """
+        caption = self._caption(name, caption, point, holds)
         formats = os.environ.get("RELIB_FORMATS", "pdf,png").split(",") if build_folder() else []
         figures.settle(figure)
         files = figures.render(figure, {"png", *formats})
@@ -56,75 +203,139 @@ class Paper:
             self._write(f"{name}.csv", figures.plotted_csv(figure).encode())
         image, width = figures.preview(files["png"])
         picture = {"image/png": base64.b64encode(image).decode(), "text/plain": figures.summary(figure)}
-        display(picture, metadata={"image/png": {"width": width}}, raw=True)
-        display({"text/html": f"<p><em>{html.escape(caption)}</em></p>", "text/plain": caption}, raw=True)
+        about = {"figure": f"{self.name}/{name}", "caption": caption}
+        display(picture, metadata={"image/png": {"width": width}, "relib": about}, raw=True)
+        paragraph = f'<p class="tex2jax_ignore mathjax_ignore"><em>{html.escape(caption)}</em></p>'
+        display({"text/html": paragraph, "text/plain": caption}, raw=True)
 
-    def table(self, data: Any, name: str, caption: str, formats: str | Mapping[Any, str] | None = None) -> None:
-        """Show a table, or anything that makes one; a build saves it as `name`.csv and .tex."""
+    def table(
+        self,
+        data: Table | TableData,
+        name: str,
+        caption: str,
+        formats: str | Mapping[str, str] | None = None,
+        *,
+        point: str = "",
+        holds: bool = True,
+    ) -> None:
+        """Show a table. A build saves it as CSV and LaTeX.
+
+        Parameters
+        ----------
+        data : Table, or anything that makes a DataFrame
+            The table.
+        name : str
+            Its files' name in `figures/<paper>/`, without a suffix.
+        caption : str
+            What it shows, as plain text.
+        formats : str or dict, optional
+            The numbers' format, as for `Table`.
+        point : str
+            A further sentence that states its point.
+        holds : bool
+            The premise of `point`, which is left out unless this is true.
+        """
         table = data if isinstance(data, Table) else Table(data, formats=formats)
-        table.caption = caption
-        self._write(f"{name}.csv", table.to_csv().encode())
-        self._write(f"{name}.tex", table.to_latex().encode())
+        table.caption = self._caption(name, caption, point, holds)
+        for suffix, content in table._files().items():
+            self._write(f"{name}.{suffix}", content)
         display(table)
 
-    def printed(self, key: str, *, as_scanned: bool = False) -> float:
-        """A claim's printed number, as read (or as scanned); NaN if the paper prints none under that id."""
-        claim = self._claims.get(key)
-        if claim is None or claim.reading is None:
-            return np.nan
-        return float(claim.printed if as_scanned else claim.reading[2])
+    def prose(self, heading: str, says: Mapping[str, bool | tuple[str, float]]) -> None:
+        """Check what the text under a heading says against the results, and print a notice where it no longer holds.
 
-    def compare(self, rebuilt: Mapping[str, Any]) -> Table:
-        """Enter rebuilt values in the ledger by id, and show each beside the printed one, with its verdict.
+        A notice fails the notebook tests, but lets a reader's edited inputs run on.
 
-        A value is a number, an array (for a printed range), True or False (for a statement), or None (it cannot
-        be checked). A pair `(value, "evidence")` adds a sentence to the note.
+        Parameters
+        ----------
+        heading : str
+            The start of the heading, such as "Step 3". The first cell is "Opening".
+        says : dict
+            From a quantity's name to `("4.11", value)`, a number as quoted (it may end in %) and as computed; or
+            from a statement to whether it is true.
         """
-        shown, last_note = [], ""
-        for key, value in rebuilt.items():
-            if key not in self._claims:  # an edited input can lead to a case that the paper does not print
-                self._claims[key] = Claim(f"{self.name}.{key}", "Not in the paper", "", "digits", "Nothing is printed.")
-            row = self._rows[key] = self._claims[key].judge(*(value if isinstance(value, tuple) else (value,)))
-            printed = row["printed"] + (f" → {row['read_as']}" if row["read_as"] else "")
-            note = "As above." if row["note"] and row["note"] == last_note else row["note"]
-            last_note = row["note"]
-            shown.append(
-                [key, printed, row["rebuilt"], row["tolerance"].replace("statement", ""), row["verdict"], note]
-            )
-        columns = dict(zip(["Claim", "Printed", "Rebuilt", "Tolerance", "Verdict", "Note"], zip(*shown)))
-        return Table({name: cells for name, cells in columns.items() if any(cells)})
+        place = f'under "{heading or "Opening"}",'
+        for what, check in says.items():
+            if not isinstance(check, tuple):
+                if not check:
+                    notices.stale(f"{place} it says that {what}, which these inputs do not bear out.")
+            elif not notices.rounds_to(check[1], check[0]):
+                now = f"{check[1]:.1%}" if check[0].endswith("%") else f"{check[1]:.4g}"
+                found = "no value" if np.isnan(check[1]) else now
+                notices.stale(f"{place} it gives {what} as {check[0]}, but these inputs give {found}.")
 
-    def verdicts(self) -> None:
-        """Close the ledger, and show the count of each verdict for each figure and table."""
-        skipped = "The notebook's inputs do not lead to this case."
-        rows = [self._rows.get(key) or claim.judge(None, skipped) for key, claim in self._claims.items()]
-        self._write("claims.csv", csv_text([rows[0], *(row.values() for row in rows)]).encode())
-        counts = Counter((row["where"], row["verdict"]) for row in rows)
-        places = list(dict.fromkeys(row["where"] for row in rows))
-        tally = {verdict: [counts[place, verdict] or None for place in places] for verdict in VERDICTS}
-        self.table({"Where": places, **tally}, "verdicts", "The verdicts on this paper's claims.", ".0f")
+    def quotes(self, text: str, *values: float) -> None:
+        """Check quoted numbers to their digits, as in `quotes("4.1 2e-5", beta, pf)`. `prose` also names them.
 
-    def quotes(self, text: str, *values: Any) -> None:
-        """Check numbers that the prose quotes, as in `quotes("4.1 2e-5", beta, pf)`, to their quoted digits.
-
-        A mismatch prints a notice, which fails the notebook tests but lets a reader's edited inputs run on.
+        Parameters
+        ----------
+        text : str
+            The numbers as the prose quotes them, with spaces between.
+        *values : float
+            The same numbers as computed.
         """
         for quoted, value in zip(text.split(), values, strict=True):
-            if not abs(value - float(quoted)) <= 0.5001 * 10.0 ** int(Decimal(quoted).as_tuple().exponent):
-                print(f"{STALE} it says {quoted}, but these inputs give {value:.4g}.")
+            if not notices.rounds_to(value, quoted):
+                notices.stale(f"it says {quoted}, but these inputs give {value:.4g}.")
 
-    def check(self, exercise: int, answer: Any) -> None:
-        """Tell a student whether a numerical answer is right, without giving it away."""
-        path = self.folder / "answers.toml"
-        entry = read_toml(path).get(str(exercise), {})
-        if not all(isinstance(entry.get(field), int | float) for field in ("answer", "within")):
-            raise InputError(f"{path}: exercise {exercise} needs the numbers `answer` and `within`")
-        if answer is ... or answer is None:
-            verdict = "not answered yet."
-        elif np.ndim(answer) or np.asarray(answer).dtype.kind not in "if" or np.isnan(answer):
-            verdict = "give one number."
-        elif abs(answer - entry["answer"]) <= entry["within"]:
-            verdict = f"{answer:.3g} is right."
-        else:
-            verdict = f"{answer:.3g} is too {'high' if answer > entry['answer'] else 'low'}. {entry.get('hint', '')}"
-        print(f"Exercise {exercise}: {verdict}".strip())
+    def check(self, exercise: int, answer: float | EllipsisType | None) -> None:
+        """Tell a student whether a numerical answer is right, without giving it away.
+
+        Parameters
+        ----------
+        exercise : int
+            The exercise's number in `answers.toml`.
+        answer : float
+            The student's answer, in the unit that the exercise asks for; `...` if there is none yet.
+        """
+        path, newer = self.folder / "answers.toml", self._newer("answers.toml")
+        answers = (read_toml(newer) if newer else {}) | read_toml(path)
+        print(f"Exercise {exercise}: {marked(answer, answers.get(str(exercise), {}), f'{path}: exercise {exercise}')}")
+
+    def _newer(self, file: str) -> Path | None:
+        """The shipped copy of a file that is in an older format. It supplies what today's notebooks need besides."""
+        path = shipped_workbook() / "data" / self.name / file
+        return path if self._is_old_format and path.exists() else None
+
+    @cached_property
+    def _claims(self) -> dict[str, Claim]:
+        return read_claims(self.folder / "printed.toml", self.name)
+
+    @cached_property
+    def _newer_claims(self) -> dict[str, Claim]:
+        path = self._newer("printed.toml")
+        return read_claims(path, self.name) if path else {}
+
+    def _claim(self, key: str) -> Claim:
+        """An edited input can lead to a case that the paper does not print."""
+        claim = self._claims.get(key) or self._newer_claims.get(key)
+        return claim or Claim(f"{self.name}.{key}", "Not in the paper", "", "digits", "Nothing is printed.")
+
+    def _judgement(self, key: str) -> Judgement:
+        if key not in self._judgements and key not in self._claims:
+            raise InputError(f"{key} is not in {self.folder / 'printed.toml'}, and has not been compared")
+        return self._judgements.get(key) or Judgement(outcome(self._claims[key], None))
+
+    def _caption(self, name: str, caption: str, point: str, holds: bool) -> str:
+        if point and not holds:
+            notices.stale(f'the caption of {name} said "{point}" That is withdrawn.')
+            return caption
+        return f"{caption} {point}".strip()
+
+    def _warn_of_unread(self) -> None:
+        if "inputs" in vars(self):
+            for sentence in self.inputs._unread():
+                if sentence not in self._warned:
+                    notices.warn(sentence)
+                    self._warned.add(sentence)
+
+    def _write(self, name: str, content: bytes) -> None:
+        if folder := build_folder():
+            (folder / self.name).mkdir(exist_ok=True)
+            (folder / self.name / name).write_bytes(content)
+
+
+def report_unread() -> None:
+    """Warn of the inputs that this notebook never read. `relib build` calls it after the last cell."""
+    for paper in sorted(_OPEN_PAPERS, key=lambda paper: paper.name):
+        paper._warn_of_unread()

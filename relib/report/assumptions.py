@@ -1,0 +1,106 @@
+"""Running a computation again under each alternative that reaches it.
+
+A computation is an ordinary function that reads its inputs when it is called. The fields that it reads are noted,
+and an alternative reaches it if it changes one of them.
+"""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+import numpy as np
+
+Field = tuple[str, str]  # an input's name, and one of its fields
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Alternative:
+    """Another plausible value for some fields of the input `name`."""
+
+    name: str
+    changes: Mapping[str, object]
+    reason: str
+    label: str
+
+    def reaches(self, fields: set[Field]) -> bool:
+        return any((self.name, field) in fields for field in self.changes)
+
+    def __str__(self) -> str:
+        return f"{self.name} = {self.label}"
+
+
+class Tracker:
+    """Which alternative is in force, if any, and which fields have been read."""
+
+    def __init__(self) -> None:
+        self.active: Alternative | None = None
+        self.ever_read: set[Field] = set()
+        self._recordings = [self.ever_read]
+
+    def note(self, fields: set[Field]) -> None:
+        for recording in self._recordings:
+            recording.update(fields)
+
+    @contextmanager
+    def recording(self) -> Iterator[set[Field]]:
+        """Collect the fields that are read within the block."""
+        self._recordings.append(set())
+        try:
+            yield self._recordings[-1]
+        finally:
+            self._recordings.pop()
+
+    @contextmanager
+    def assuming(self, alternative: Alternative) -> Iterator[None]:
+        """Put an alternative in force within the block."""
+        before, self.active = self.active, alternative
+        try:
+            yield
+        finally:
+            self.active = before
+
+    def cached(self, step: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+        """`step`, remembering its results. The default's result serves every alternative that does not reach it."""
+        memory: dict[tuple[Hashable, Alternative | None], tuple[Value, set[Field]]] = {}
+
+        @wraps(step)
+        def remembered(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
+            call = _key((args, sorted(kwargs.items())))
+            if not _is_hashable(call):
+                return step(*args, **kwargs)
+            known = memory.get((call, None))
+            if known is None or self._reached(known[1]):
+                known = memory.get((call, self.active))
+            if known is None:
+                with self.recording() as read:
+                    known = step(*args, **kwargs), read
+                memory[call, self.active if self._reached(read) else None] = known
+            result, read = known
+            self.note(read)  # the caller depends on whatever the step read
+            return result
+
+        return remembered
+
+    def _reached(self, fields: set[Field]) -> bool:
+        return self.active is not None and self.active.reaches(fields)
+
+
+def _key(argument: object) -> Hashable:
+    """An argument as a dictionary key: lists and arrays of numbers count by their contents."""
+    if isinstance(argument, np.ndarray) and argument.dtype != object:
+        return argument.dtype.str, argument.shape, argument.tobytes()
+    if isinstance(argument, list | tuple):
+        return tuple(_key(item) for item in argument)
+    return argument
+
+
+def _is_hashable(key: Hashable) -> bool:
+    try:
+        hash(key)
+    except TypeError:
+        return False
+    return True
