@@ -89,6 +89,141 @@ CLOSED_FORM = {
     "Step": (vector_model(lambda x: np.where(x[0] + x[1] > 5 * SQRT2, -1.0, 1.0), 2), ndtr(-5)),
 }
 
+
+def _mean_over(law: Any, f: Callable[[float], float], low: float = -np.inf, high: float = np.inf) -> float:
+    """The integral of f against a SciPy distribution's density, in pieces so that no part of a tail is skipped."""
+    tails = 10.0 ** -np.arange(1, 17)
+    edges = np.unique(np.clip([*law.ppf(tails), *law.isf(tails)], low, high))
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    halves = np.diff(edges)[:, None] / 2
+    x = edges[:-1, None] + halves * (1 + nodes)
+    return float((f(x) * law.pdf(x) * halves * weights).sum())
+
+
+def _lognormal(mean: float, cov: float) -> Any:
+    return stats.lognorm(np.sqrt(np.log1p(cov**2)), scale=mean / np.sqrt(1 + cov**2))
+
+
+def _gumbel(mean: float, std: float) -> Any:
+    scale = std * np.sqrt(6) / np.pi
+    return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
+
+
+def _margin(R: Any, S: Any, laws: tuple[Any, Any] | None = None) -> tuple[rl.Model, float]:
+    """R − S, with its Pf by quadrature on SciPy's distributions: R and S themselves, unless `laws` restates them."""
+    resistance, load = laws or (R, S)
+    return rl.Model(lambda R, S: R - S, {"R": R, "S": S}), _mean_over(load, resistance.cdf)
+
+
+def _two_loads(R: Any, first: Any, second: Any) -> tuple[rl.Model, float]:
+    """R − S1 − S2, for a fixed R. Either load alone may be the large one, so g = 0 bends towards the origin."""
+    pf = first.sf(R / 2) * second.sf(R / 2)
+    for one, other in [(first, second), (second, first)]:
+        pf += _mean_over(one, lambda x, other=other: other.sf(R - x), high=R / 2)
+    return vector_model(lambda x: R - x[0] - x[1], [first, second]), pf
+
+
+def _bent(n: int, beta: float, k: float, curved: int) -> tuple[rl.Model, float]:
+    """A paraboloid, curved in some directions and turned askew to the axes. With k < 0 it bends towards the origin."""
+    turn = stats.ortho_group.rvs(n, random_state=n)[: curved + 1]
+
+    def g(x: Any) -> Any:
+        y = np.tensordot(turn, x, 1)
+        return beta - y[0] + k * (y[1:] ** 2).sum(axis=0)
+
+    return vector_model(g, n), _mean_over(stats.chi2(curved), lambda s: ndtr(-beta - k * s))
+
+
+def _brittle(idle: int) -> tuple[rl.Model, float]:
+    """Rare cold (T < −3.3) leaves 40% of the strength. The load is the sum of 1 + `idle` parts."""
+    parts = [rl.Normal(3 / (1 + idle), std=(1 + idle) ** -0.5)] * (1 + idle)
+    model = vector_model(
+        lambda x: np.where(x[0] < -3.3, 0.4 * x[1], x[1]) - x[2:].sum(axis=0),
+        [rl.Normal(0, std=1), rl.Normal(10, std=1), *parts],
+    )
+    return model, ndtr(-3.3) * ndtr(-1 / np.sqrt(1.16)) + ndtr(3.3) * ndtr(-7 / SQRT2)
+
+
+def _chain(links: int) -> tuple[rl.Model, float]:
+    """Like links under one load."""
+    model = vector_model(lambda x: x[1:].min(axis=0) - x[0], [rl.Normal(4, std=1), *[rl.Normal(10, std=1)] * links])
+    return model, _mean_over(stats.norm(4), lambda s: -np.expm1(links * stats.norm(10).logsf(s)))
+
+
+def _two_planes(x: Any) -> Any:
+    return np.minimum(3.8 - x[:10].sum(axis=0) / np.sqrt(10), 3.9 - x[10:].sum(axis=0) / np.sqrt(10))
+
+
+def _crushing() -> tuple[rl.Model, float]:
+    """Flexure with a second, nearer design point at a very low fc. Below fc = 0 there is no strength.
+
+    g is normal once fc and the section are given. The section is averaged by Gauss–Hermite quadrature, and fc finely.
+    """
+    table = {"fc": (300, 0.15), "fy": (3400, 0.07), "As": (60, 0.02), "d": (102, 0.02), "b": (85, 0.005)}
+    table |= {"E": (1, 0.08), "F": (5_463_300, 0.2)}
+    nodes, weights = np.polynomial.hermite_e.hermegauss(9)
+    others = [table[name] for name in ("fy", "As", "d", "b")]
+    fy, As, d, b = (x.ravel() for x in np.meshgrid(*(mean * (1 + cov * nodes) for mean, cov in others)))
+    weights = np.prod(np.meshgrid(*[weights / weights.sum()] * 4), axis=0).ravel()
+
+    def given_fc(fc: float) -> float:
+        moment = fy * As * (d - fy * As / (1.7 * fc * b))  # E·moment − F is normal
+        return weights @ ndtr((5_463_300 - moment) / np.hypot(0.08 * moment, 0.2 * 5_463_300))
+
+    pf = ndtr(-1 / 0.15) + _mean_over(stats.norm(300, 45), np.vectorize(given_fc), low=0)
+    return normal_model(lambda fc, **x: flexure(np.maximum(fc, 1e-9), **x), table), pf
+
+
+_PRODUCT = [rl.LogNormal(mean, cov=0.15) for mean in (2, 2, 1, 1, 1)]
+_PAIR = [rl.Normal(10, std=1), rl.Normal(3, std=0.5), rl.Normal(2, std=1)]
+
+SKEWED = {
+    "README: lognormal − Gumbel": _margin(
+        rl.LogNormal(10, cov=0.1), rl.Gumbel(5, std=1), (_lognormal(10, 0.1), _gumbel(5, 1))
+    ),
+    "Normal − Gumbel, far tail": _margin(
+        rl.Normal(20, std=2), rl.Gumbel(5, std=1), (stats.norm(20, 2), _gumbel(5, 1))
+    ),
+    "Normal − lognormal": _margin(
+        rl.Normal(10, std=2), rl.LogNormal(1.5, cov=0.5), (stats.norm(10, 2), _lognormal(1.5, 0.5))
+    ),
+    "Weibull − Gumbel": _margin(stats.weibull_min(8, scale=20), _gumbel(5, 1.5)),
+    "Lognormal − Fréchet": _margin(_lognormal(30, 0.15), stats.invweibull(4, scale=3)),
+    "Two Gumbel loads": _two_loads(18, _gumbel(5, 1), _gumbel(4, 1)),
+    "Two lognormal loads": _two_loads(9, _lognormal(1, 0.6), _lognormal(1.2, 0.5)),
+    "Five exponential loads": (vector_model(lambda x: 20 - x.sum(axis=0), [rl.Weibull(1, std=1)] * 5), stats.gamma(5).sf(20)),
+    "Product of lognormals": (
+        vector_model(lambda x: x[0] * x[1] - x[2] * x[3] * x[4], _PRODUCT),
+        ndtr(-(np.log(4) + np.log(1.0225) / 2) / np.sqrt(5 * np.log(1.0225))),
+    ),
+    "Correlated loads": (
+        vector_model(lambda x: x[0] - x[1] - x[2], _PAIR, [[1, 0, 0], [0, 1, 0.8], [0, 0.8, 1]]),
+        ndtr(-5 / np.sqrt(3.05)),
+    ),
+}
+
+CURVED = {
+    "One variable": (vector_model(lambda x: 3.5 - x[0], 1), ndtr(-3.5)),
+    "Bent away, 2 variables": _bent(2, 3, 0.5, 1),
+    "Bent away, 10 variables": _bent(10, 3, 0.15, 9),
+    "Bent slightly towards, 2 variables": _bent(2, 4, -0.03, 1),
+    "Bent towards, 2 variables": _bent(2, 4, -0.12, 1),
+    "Bent towards, 6 variables": _bent(6, 4, -0.08, 5),
+    "Bent towards in 2 of 20 variables": _bent(20, 4, -0.1, 2),
+}
+
+REGIONS = {
+    "Rare brittle branch": _brittle(0),
+    "Rare brittle branch, 12 variables": _brittle(9),
+    "Two planes, 10 variables each": (vector_model(_two_planes, 20), 1 - ndtr(3.8) * ndtr(3.9)),
+    "Equal modes": (
+        vector_model(lambda x: x[0] - abs(x[1]), [rl.Normal(8.316, std=1), rl.Normal(0, std=2)]),
+        2 * ndtr(-8.316 / np.sqrt(5)),
+    ),
+    "Chain of 10 links": _chain(10),
+    "Nearer design point": _crushing(),
+}
+
 _COLUMN = [rl.Normal(250, std=75), rl.Normal(125, std=37.5), rl.Gumbel(2500, std=500), rl.Weibull(4e4, std=4000)]
 INDICES = {
     "Correlated quadratic": (

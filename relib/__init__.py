@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from .probability.limit_states.design import partial_factors, solve_design
     from .probability.limit_states.form import form, fosm, sorm
     from .probability.limit_states.model import Model
-    from .probability.sampling.adaptive import failure_probability
-    from .probability.sampling.samplers import importance_sampling, monte_carlo
+    from .probability.sampling.crude import monte_carlo
+    from .probability.sampling.samplers import failure_probability, importance_sampling
     from .probability.systems.series_parallel import conditional_betas, ditlevsen_bounds, parallel_pf, series_pf
     from .probability.time.first_passage import GaussianLoad, first_passage_pf
     from .probability.time.fuzzy import Triangular, extend
@@ -76,7 +76,7 @@ __all__ = [
 _MODULES = {
     ".errors": ["ConvergenceError", "DoubtWarning", "InputError"],
     ".files.samples": ["read_sample"],
-    ".probability.sampling.adaptive": ["failure_probability"],
+    ".probability.sampling.crude": ["monte_carlo"],
     ".probability.variables.convolution": ["load_resistance_pf"],
     ".probability.limit_states.design": ["partial_factors", "solve_design"],
     ".probability.time.first_passage": ["GaussianLoad", "first_passage_pf"],
@@ -85,7 +85,7 @@ _MODULES = {
     ".probability.time.fuzzy": ["Triangular", "extend"],
     ".probability.limit_states.model": ["Model"],
     ".probability.time.processes": ["PulseProcess", "ShockProcess", "lifetime_maximum"],
-    ".probability.sampling.samplers": ["importance_sampling", "monte_carlo"],
+    ".probability.sampling.samplers": ["failure_probability", "importance_sampling"],
     ".probability.time.service_life": ["MoreThan", "service_life"],
     ".probability.systems.series_parallel": ["conditional_betas", "ditlevsen_bounds", "parallel_pf", "series_pf"],
     ".probability.variables.families": [

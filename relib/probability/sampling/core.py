@@ -33,12 +33,13 @@ _BATCHES_KEPT = 8  # the latest, for the next refit
 
 
 class Mean(NamedTuple):
-    """An estimate from `n` points, after `evaluations` in all. `value` and `error` have an entry for each row of f."""
+    """An estimate from `n` points, after `evaluations` in all. The arrays have an entry for each row of f."""
 
     value: np.ndarray
     error: np.ndarray  # standard errors
     n: int
     evaluations: int
+    hits: np.ndarray  # how many of the n points gave a positive value
     even: bool  # False if the budget ran out while a few terms still ruled, so that `error` may be too small
 
     @property
@@ -78,6 +79,11 @@ def normal_mean(
         mixture, size = run.better_mixture(), 2 * size
 
 
+def batch_size(dimension: int) -> int:
+    """The most points that f is given at once."""
+    return max(_FIRST_ROUND, _BATCH_VALUES // dimension)
+
+
 def checked_cov(cov: float) -> float:
     """The c.o.v. that a user asked for, if it makes sense."""
     number = _positive("cov", cov)
@@ -94,19 +100,21 @@ class _Run:
         self.n = 0
         self.unit = 0.0  # terms are summed in this unit, since the cube of a tiny probability would underflow
         self.sums = self.squares = np.zeros(1)  # for each row of f
+        self.hits = np.zeros(1, int)
         self.cubes = 0.0  # for the first row
         self.latest: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=_BATCHES_KEPT)
 
     def extend(self, points: float) -> None:
         """Add this many more points, in batches."""
         goal = self.n + max(int(points), 1)
-        batch = max(_FIRST_ROUND, _BATCH_VALUES // self.mixture.dimension)
+        batch = batch_size(self.mixture.dimension)
         while self.n < goal:
             self._add(self.mixture.sample(min(batch, goal - self.n), self.rng))
 
     def _add(self, u: np.ndarray) -> None:
         values = np.atleast_2d(self.f(u))
         self.n += u.shape[1]
+        self.hits = self.hits + np.count_nonzero(values, axis=1)
         counts = values[0] > 0
         u = u.compress(counts, axis=1)
         terms = values.compress(counts, axis=1) * self.mixture.weights(u)
@@ -147,4 +155,4 @@ class _Run:
         means = self.sums / self.n
         errors = np.sqrt(np.maximum(self.squares / self.n - means**2, 0) / self.n)
         even = bool(self.n >= _POINTS_PER_SKEW * self._shape()[1] ** 2)
-        return Mean(self.unit * means, self.unit * errors, self.n, evaluations, even)
+        return Mean(self.unit * means, self.unit * errors, self.n, evaluations, self.hits, even)

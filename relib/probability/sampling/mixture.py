@@ -14,6 +14,8 @@ _FITTED_SHARE = 0.55  # the clusters, as fitted
 _WIDENED_SHARE = 0.25  # the same, but nowhere narrower than the standard normal, whose tails they must cover
 _START_SHARE = 0.15  # where the clusters started, in case the fit wanders off
 _BROAD_SHARE = 0.05  # one wide normal on the origin, which reaches everywhere
+_SWELLING = 1.5
+_FEW_VARIABLES = 4  # with fewer, that normal is no wider than with this many, or g would meet absurd values
 
 _POINTS_TO_FIT = 15  # with fewer effective points, a cluster's moments are mostly noise
 _POINTS_PER_VARIABLE = 4  # what a whole covariance matrix needs
@@ -42,6 +44,11 @@ class Gaussian(NamedTuple):
         spread = max(self.spread, 1.0)
         wider = self.scales > spread
         return Gaussian(self.centre, self.axes[wider], self.scales[wider], spread)
+
+    def swollen(self) -> "Gaussian":
+        """The widened density, made wider still. With many variables a little is enough, and more would miss."""
+        wide, factor = self.widened(), np.sqrt(1 + _SWELLING / np.sqrt(max(len(self.centre), _FEW_VARIABLES)))
+        return wide._replace(scales=factor * wide.scales, spread=factor * wide.spread)
 
     def place(self, z: np.ndarray) -> np.ndarray:
         """Standard normal points, stretched and moved so that they have this density."""
@@ -72,7 +79,7 @@ class Mixture:
         self.dimension = len(clusters[0].centre)
         parts = [
             (_FITTED_SHARE * self.shares, self.clusters),
-            (_WIDENED_SHARE * self.shares, [cluster.widened() for cluster in self.clusters]),
+            (_WIDENED_SHARE * self.shares, [cluster.swollen() for cluster in self.clusters]),
             (_START_SHARE * self.start.shares, [cluster.widened() for cluster in self.start.clusters]),
             (np.array([_BROAD_SHARE]), [self._broad()]),
         ]
@@ -87,7 +94,7 @@ class Mixture:
     def _broad(self) -> Gaussian:
         """A normal on the origin whose typical point lies as far out as the clusters' points do."""
         reach = self.shares @ [cluster.centre @ cluster.centre for cluster in self.clusters]
-        return Gaussian.round(np.zeros(self.dimension), np.sqrt(1 + reach / self.dimension))
+        return Gaussian.round(np.zeros(self.dimension), np.sqrt(1 + reach / max(self.dimension, _FEW_VARIABLES)))
 
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
         """`size` independent points."""
@@ -135,12 +142,15 @@ class Mixture:
         return Mixture(clusters, np.array(shares), self.start)
 
 
-def fitted(old: Gaussian, u: np.ndarray, weights: np.ndarray) -> Gaussian:
-    """The normal with the weighted points' moments, as far as they can be told from noise; otherwise `old`."""
+def fitted(old: Gaussian, u: np.ndarray, weights: np.ndarray, worth: float = 1.0) -> Gaussian:
+    """The normal with the weighted points' moments, as far as they can be told from noise; otherwise `old`.
+
+    `worth` is below 1 for points that are not independent.
+    """
     if not weights.sum() > 0:
         return old
     weights = weights / weights.sum()
-    n, effective = len(u), 1 / (weights @ weights)  # Kish's effective number of points
+    n, effective = len(u), worth / (weights @ weights)  # Kish's effective number of points
     if effective < _POINTS_TO_FIT:
         return old
     mean = u @ weights

@@ -1,231 +1,253 @@
-"""Crude Monte Carlo, and importance sampling round the design points."""
+"""Importance sampling of a limit state: find the failure regions, put a cluster on each, and hand them to the core.
 
-import warnings
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import replace
-from functools import cache
-from typing import Any
+The two public functions differ only in how they begin: from FORM's design point, or from subset simulation.
+"""
+
+from concurrent.futures import Executor
 
 import numpy as np
-from scipy.special import betaincinv, ndtr, ndtri, stdtrit
+from scipy.special import ndtr, ndtri
 
-from ...errors import ConvergenceError, InputError, _count, _positive
+from ...errors import ConvergenceError, _count
 from ..limit_states.evaluation import LimitState, OutOfBudget
 from ..limit_states.form import design_point
 from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
-from ..limit_states.search import more_design_points
-from .quasi_random import REPLICATES, shifted_sobol
+from .core import batch_size, checked_cov, normal_mean
+from .crude import crude_to_cov
+from .mixture import Gaussian, Mixture, fitted
+from .regions import Regions
+from .reporting import Seed, affordable_points, checked_for_undefined, doubted, each_case, short_of_cov
+from .subset import subset_simulation
 
-_BLOCK_VALUES = 2**17  # enough to hide Python's overhead, few enough to stay in the cache
-
-
-def monte_carlo(model: Model, n: int = 100_000, seed: Any = 0, *, executor: Executor | None = None) -> SamplingResult:
-    """The share of n random points that fail, with Clopper and Pearson's interval. Memory does not grow with n."""
-    count = _count("n", n)
-    return each_case(model, lambda g, rng: crude(g, rng, count), seed, executor, np.inf)
-
-
-def crude(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
-    g.planned = g.evaluations + n
-    failed = undefined = 0
-    for x, size in _blocks(g.model, int(rng.integers(2**63)), n):
-        values = g.at(x, size)
-        failed += size - int(np.count_nonzero(values > 0))
-        undefined += int(np.count_nonzero(np.isnan(values)))
-    pf = failed / n
-    result = estimate("Monte Carlo", g, pf, np.sqrt(pf * (1 - pf) / n), n, undefined, undefined / n)
-    if 0 < failed < n:
-        interval = betaincinv(failed, n - failed + 1, 0.025), betaincinv(failed + 1, n - failed, 0.975)
-        few = (f"only {failed} samples failed: raise n, or use failure_probability",) * (failed < 10)
-        return replace(result, interval=interval, doubts=result.doubts + few)
-    bound = -np.expm1(np.log(0.05) / n)
-    doubt = (
-        f"every sample failed, so 1 − Pf has only the upper bound {bound:.1e}: check the sign of g"
-        if failed
-        else f"no failure in {n:,} samples, so Pf has only the upper bound {bound:.1e}: "
-        "raise n, or use importance_sampling or failure_probability"
-    )
-    warnings.warn(doubt, stacklevel=5)
-    interval = (1 - bound, 1.0) if failed else (0.0, bound)
-    return replace(result, beta=np.nan, std_error=bound / 1.96, interval=interval, doubts=(doubt,))
-
-
-def _blocks(model: Model, seed: int, n: int) -> Iterator[tuple[dict[str, Any], int]]:
-    """Random points, drawn ahead on two threads. g stays on the caller's thread: it need not be thread-safe."""
-    dimension = len(model._random)
-    block = max(256, _BLOCK_VALUES // dimension)
-
-    def draw(first: int) -> tuple[dict[str, Any], int]:
-        size = min(block, n - first)
-        u = np.random.Generator(np.random.SFC64([seed, first])).standard_normal((dimension, size))
-        return model._physical(u), size
-
-    with ThreadPoolExecutor(2) as pool:
-        ahead: deque[Any] = deque()
-        for first in range(0, n, block):
-            ahead.append(pool.submit(draw, first))
-            if len(ahead) > 4:
-                yield ahead.popleft().result()
-        yield from (future.result() for future in ahead)
+_COMMON = 0.1  # above this Pf, weighting the points gains too little over counting them
+_SCOUTS_TIMES_COV = 10  # subset simulation gets 10/cov points a level: a tight c.o.v. earns a closer look,
+_FEWEST_SCOUTS, _MOST_SCOUTS = 150, 1000  # within these limits,
+_SCOUTS_PER_VARIABLE = 5  # and more where there are more directions to search
+_SCOUT_WORTH = 0.2  # its points are near copies of the fifth of them that were parents
+_BLIND_BETAS = (3, 5, 8, 12)  # how far out to look, in turn, when g gives no lead
+_SURPRISE = 1.0  # a β this much above what the search assumed calls for a wider search
+_ROUGHNESS = 30  # subset simulation, with so few points, is seldom too high by more than this factor
+_USELESS_COV = 0.5  # an estimate this rough is not returned
+_SHORT_BATCHES = 20  # more than the core draws while it learns and tops up
 
 
 def importance_sampling(
     model: Model,
     cov: float = 0.02,
-    seed: Any = 0,
+    seed: Seed = 0,
     *,
     max_evaluations: int = 5_000_000,
     executor: Executor | None = None,
 ) -> SamplingResult:
-    """Sample unit normals centred on the design points until Pf has the c.o.v. `cov` (Melchers 1989).
+    """Pf from weighted points drawn round the design points (Melchers 1989).
 
-    The points are randomised Sobol points; the standard error comes from independent replicates.
+    FORM finds the first design point, and a wide scan looks for other failure regions. The density then adapts to
+    the failures that it meets. Where FORM fails, or failure is common, this goes on as `failure_probability` does.
+
+    Parameters
+    ----------
+    model : Model
+        The limit state and its variables. Each case of a sweep is sampled by itself.
+    cov : float
+        The coefficient of variation wanted: the standard error over Pf, between 0 and 1. The result may be finer,
+        since a run is never so short that its standard error cannot be trusted.
+    seed : int, numpy.random.Generator or None
+        The same seed gives the same result, on any number of workers. None gives a new result each time.
+    max_evaluations : int
+        The most evaluations of g for each case. A run that this cuts short says so.
+    executor : concurrent.futures.Executor, optional
+        Workers that share the evaluations of a costly g.
+
+    Returns
+    -------
+    SamplingResult
+        `pf`, `beta`, `std_error`, the 95% `interval`, and any `doubts`.
+
+    Raises
+    ------
+    ConvergenceError
+        If no failure is found, the budget allows no estimate, or g is undefined (NaN) often enough to move Pf.
+
+    Examples
+    --------
+    >>> import relib as rl
+    >>> model = rl.Model(lambda R, S: R - S, {"R": rl.Normal(10, std=0.6), "S": rl.Normal(5, std=0.8)})
+    >>> result = rl.importance_sampling(model, cov=0.01)
+    >>> print(f"β = {result.beta:.1f}, Pf = {result.pf:.0e}")
+    β = 5.0, Pf = 3e-07
     """
     target, budget = checked_cov(cov), _count("max_evaluations", max_evaluations)
-    return each_case(model, lambda g, rng: _round_design_points(g, rng, target), seed, executor, budget)
+    return each_case(model, lambda g, rng: _from_design_point(g, rng, target), seed, executor, budget)
 
 
-def _round_design_points(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
-    found, doubts = design_point(g)
-    n, beta = g.dimension, found.beta[0]
-    if beta < 1:  # failure is common, and no shift would help
-        return crude_to_cov(g, rng, cov, ndtr(-beta))
-    # A region beyond this sphere holds under 0.3% of the first one's probability.
-    scan = np.hstack([found.alpha, _directions(n)]) * np.sqrt(beta**2 + 12)
-    points = more_design_points(g, found.u, scan[:, g(scan) <= 0], min(g.budget / 4, 2000 * (n + 5)))
-    # Where g = 0 bends towards the origin, weights grow large. Extra centres on those flanks keep them even.
-    tangents = np.eye(n) - found.alpha @ found.alpha.T
-    tangents /= np.maximum(np.linalg.norm(tangents, axis=0), 0.1)
-    flanks = found.u + 0.1 * found.alpha + 2 * np.hstack([tangents, -tangents])
-    centres = np.hstack([points, flanks[:, g(flanks) <= 0]])
-    betas = np.linalg.norm(centres, axis=0)
-    shares = 0.9 * ndtr(-betas) / ndtr(-betas).sum() + 0.1 / len(betas)
-    # This rotation turns the first, and most even, Sobol coordinate along the design point's direction.
-    rotation = np.linalg.qr(found.alpha, mode="complete")[0]
-    sums, count, undefined, undefined_sum = np.zeros(REPLICATES), 0, 0, 0.0
-    for batch in shifted_sobol(n + 1, rng, first=64):
-        if g.evaluations + batch[0].size > g.budget and count:
-            break
-        which = np.searchsorted(shares.cumsum()[:-1], batch[n].ravel()) if len(betas) > 1 else [0]
-        u = rotation @ ndtri(batch[:n], out=batch[:n]).reshape(n, -1)
-        u += centres.take(which, axis=1)
-        values = g(u)
-        weights = ~(values > 0) / (shares @ np.exp(centres.T @ u - betas[:, None] ** 2 / 2))
-        sums += weights.reshape(REPLICATES, -1).sum(axis=1)
-        count, undefined = count + len(values), undefined + int(np.isnan(values).sum())
-        undefined_sum += weights[np.isnan(values)].sum()
-        pf = sums.sum() / count
-        error = pf * np.std(sums / sums.mean(), ddof=1) / np.sqrt(REPLICATES) if pf else np.inf
-        if error <= cov * pf:
-            break
-    several = points.shape[1] > 1
-    method = "Importance sampling round " + (f"{points.shape[1]} design points" if several else "the design point")
-    result = estimate(method, g, pf, error, count, undefined, undefined_sum / count, cov, REPLICATES - 1)
-    if (doubts and not several) or points.shape[1] > 4 * n:
-        doubt = "design points may not cover the failure region: use failure_probability"
-        return replace(result, doubts=(*result.doubts, doubt))
+def failure_probability(
+    model: Model,
+    cov: float = 0.02,
+    seed: Seed = 0,
+    *,
+    max_evaluations: int = 5_000_000,
+    executor: Executor | None = None,
+) -> SamplingResult:
+    """Pf by a method of its own choosing, which the result names. It needs no design point, and no smooth g.
+
+    Common failures are counted by Monte Carlo. Rare ones are located by subset simulation (Au and Beck 2001) and by
+    a wide scan. A mixture of normals, fitted to them by cross-entropy (Kurtz and Song 2013), is then sampled afresh,
+    so that the standard error owes nothing to the search.
+
+    Parameters
+    ----------
+    model : Model
+        The limit state and its variables. Each case of a sweep is sampled by itself.
+    cov : float
+        The coefficient of variation wanted: the standard error over Pf, between 0 and 1. A loose one costs less. The
+        result may be finer, since a run is never so short that its standard error cannot be trusted.
+    seed : int, numpy.random.Generator or None
+        The same seed gives the same result, on any number of workers. None gives a new result each time.
+    max_evaluations : int
+        The most evaluations of g for each case. A run that this cuts short says so.
+    executor : concurrent.futures.Executor, optional
+        Workers that share the evaluations of a costly g.
+
+    Returns
+    -------
+    SamplingResult
+        `pf`, `beta`, `std_error`, the 95% `interval`, and any `doubts`.
+
+    Raises
+    ------
+    ConvergenceError
+        If no failure is found, the budget allows no estimate, or g is undefined (NaN) often enough to move Pf.
+
+    Examples
+    --------
+    A load of either sign makes two failure regions, of which FORM sees one.
+
+    >>> import relib as rl
+    >>> model = rl.Model(lambda R, S: R - abs(S), {"R": rl.Normal(8.316, std=1), "S": rl.Normal(0, std=2)})
+    >>> print(f"{rl.form(model).pf:.0e}, {rl.failure_probability(model).pf:.0e}")
+    1e-04, 2e-04
+    """
+    target, budget = checked_cov(cov), _count("max_evaluations", max_evaluations)
+    return each_case(model, lambda g, rng: _from_scouts(g, rng, target), seed, executor, budget)
+
+
+def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
+    """Begin where FORM ends."""
+    try:
+        found, form_doubts = design_point(g)
+    except ConvergenceError:
+        return _from_scouts(g, rng, cov)
+    beta = found.beta[0]
+    if ndtr(-beta) > _COMMON:
+        return _from_scouts(g, rng, cov)
+
+    regions = Regions(g, rng)
+    regions.add_design_point(found.u[:, 0])
+    regions.explore(beta)
+    if form_doubts and len(regions.clusters) == 1:  # FORM met something that the scan did not
+        return _from_scouts(g, rng, cov, regions)
+
+    where = "the design point" if regions.count == 1 else f"{regions.count} design points"
+    return _sampled(f"Importance sampling round {where}", regions, beta, cov)
+
+
+def _from_scouts(g: LimitState, rng: np.random.Generator, cov: float, regions: Regions | None = None) -> SamplingResult:
+    """Begin with plain random points, and lead them to the failures."""
+    size = np.clip(_SCOUTS_TIMES_COV / cov, _FEWEST_SCOUTS, _MOST_SCOUTS) + _SCOUTS_PER_VARIABLE * g.dimension
+    u = rng.standard_normal((g.dimension, int(size)))
+    values = g(u)
+    share = np.mean(~(values > 0))
+    if share > _COMMON:
+        return crude_to_cov(g, rng, cov, share)
+
+    scouted = subset_simulation(g, rng, u, values)
+    regions, cloud = regions or Regions(g, rng), None
+    if scouted.pf:
+        beta = -ndtri(scouted.pf)
+        regions.explore(beta, scouted.failures)
+        # The failures may lie far from any design point, as where g = 0 curves in many directions.
+        weights = np.ones(scouted.failures.shape[1])
+        cloud = fitted(Gaussian.round(scouted.failures.mean(axis=1)), scouted.failures, weights, _SCOUT_WORTH)
+    else:
+        beta = _explore_blindly(regions, scouted.failures)
+
+    result = _sampled("Adaptive mixture importance sampling", regions, beta, cov, cloud)
+    if scouted.pf > _ROUGHNESS * result.pf:
+        doubt = f"subset simulation gave about {scouted.pf:.0e}, so a failure region may be missing: try another seed"
+        return doubted(result, doubt)
     return result
 
 
-@cache
-def _directions(n: int) -> np.ndarray:
-    directions = np.hstack([np.eye(n), -np.eye(n), np.random.default_rng(0).standard_normal((n, 256))])
-    return directions / np.linalg.norm(directions, axis=0)
+def _explore_blindly(regions: Regions, failures: np.ndarray) -> float:
+    """Scan ever farther out until something fails. Returns the β that the last scan assumed."""
+    for beta in _BLIND_BETAS:
+        regions.explore(beta, failures)
+        if regions.clusters:
+            return beta
+    if not regions.complete:
+        raise OutOfBudget
+    raise ConvergenceError(
+        f"no failure point was found in {regions.g.evaluations:,} evaluations: g may never fall below zero, "
+        "or only in a region too small to find. Check the sign of g and the variables' ranges"
+    )
 
 
-def crude_to_cov(g: LimitState, rng: np.random.Generator, cov: float, guess: float) -> SamplingResult:
-    """Monte Carlo, run afresh with more samples until it has the c.o.v. asked for."""
-    while True:
-        wanted, left = int(max(2000, 1.3 * (1 - guess) / (guess * cov**2))), g.budget - g.evaluations
-        if left < 1:
-            raise OutOfBudget
-        result = crude(g, rng, int(min(wanted, left)))
-        if result.std_error <= cov * result.pf:
-            return result
-        if wanted >= left:
-            return replace(result, doubts=(*result.doubts, _over_budget(g, cov)))
-        guess = min(max(result.pf, guess / 10), 0.9 * guess)
-
-
-def checked_cov(cov: float) -> float:
-    if np.ndim(cov) or _positive("cov", cov) >= 1:
-        raise InputError(f"cov is the relative standard error wanted, between 0 and 1; not {cov!r}")
-    return cov
-
-
-def _over_budget(g: LimitState, cov: float) -> str:
-    doubt = f"the budget of {g.budget:,} evaluations ran out before the c.o.v. reached {cov:g}: raise max_evaluations"
-    warnings.warn(doubt, stacklevel=6)
-    return doubt
-
-
-def estimate(
-    method: str,
-    g: LimitState,
-    pf: float,
-    error: float,
-    n: int,
-    undefined: int,
-    undefined_pf: float,
-    cov: float | None = None,
-    freedom: float = 1e6,
-) -> SamplingResult:
-    """Put an estimate into a result, if it can be stood behind."""
-    doubts = []
-    if undefined:
-        what = (
-            f"g was undefined (NaN) at {undefined:,} of {n:,} samples, which hold a probability of {undefined_pf:.1e}"
+def _sampled(method: str, regions: Regions, beta: float, cov: float, cloud: Gaussian | None = None) -> SamplingResult:
+    """Sample the regions, which were sought on the assumption that Pf is near Φ(−β)."""
+    g = regions.g
+    result = _estimate(method, g, regions.rng, _mixture(regions, cloud), cov)
+    if result.beta > beta + _SURPRISE and g.remaining > g.evaluations:
+        # Pf is far smaller than was assumed, so regions that seemed too remote may matter after all.
+        known = regions.count
+        regions.explore(result.beta)
+        if regions.count > known:
+            result = _estimate(method, g, regions.rng, _mixture(regions, cloud), cov)
+    if not regions.complete:
+        doubt = (
+            f"the search for failure regions was cut short after finding {regions.count}, so some may have been "
+            "missed: check with another seed, a larger max_evaluations, or monte_carlo"
         )
-        if undefined_pf > max(error / 2, 0.01 * pf):
-            raise ConvergenceError(f"{what}, enough to move Pf = {pf:.2e}. Define g there, or bound the variables")
-        doubts.append(f"{what}; they are counted as failures")
-    if cov is not None and not error <= cov * pf:
-        if not error < 0.5 * pf:
-            raise OutOfBudget
-        doubts.append(_over_budget(g, cov))
-    pf, half = min(float(pf), 1.0), stdtrit(freedom, 0.975) * error
-    return SamplingResult(
+        result = doubted(result, doubt)
+    if result.std_error > cov * result.pf:
+        return short_of_cov(result, g.budget, cov)
+    return result
+
+
+def _mixture(regions: Regions, cloud: Gaussian | None) -> Mixture:
+    """The first guess at a sampling density. The scouts' cloud, if there is one, gets as many points as the regions."""
+    if cloud is None:
+        return Mixture(regions.clusters, regions.shares)
+    if not regions.clusters:
+        return Mixture([cloud], np.ones(1))
+    return Mixture([*regions.clusters, cloud], np.append(regions.shares, 1))
+
+
+def _estimate(method: str, g: LimitState, rng: np.random.Generator, mixture: Mixture, cov: float) -> SamplingResult:
+    """Pf as the mean of "g fails" over standard normal space."""
+
+    def failed_and_undefined(u: np.ndarray) -> np.ndarray:
+        values = g(u)
+        return np.array([~(values > 0), np.isnan(values)])
+
+    budget = affordable_points(g, batch_size(g.dimension), _SHORT_BATCHES)
+    if budget < 1:
+        raise OutOfBudget
+    mean = normal_mean(failed_and_undefined, mixture, cov, rng, budget)
+    (pf, undefined_pf), (error, _), (_, undefined) = mean.value, mean.error, mean.hits
+    if not error < _USELESS_COV * pf:
+        raise OutOfBudget
+    pf = min(float(pf), 1.0)
+    result = SamplingResult(
         method=method,
         beta=float(-ndtri(pf)),
         pf=pf,
         std_error=float(error),
-        n=n,
-        interval=(float(max(pf - half, 0)), float(min(pf + half, 1))),
-        undefined=undefined,
+        n=mean.n,
+        interval=mean.interval,
+        undefined=int(undefined),
         evaluations=g.evaluations,
-        doubts=tuple(doubts),
     )
-
-
-def each_case(
-    model: Model,
-    run: Callable[[LimitState, np.random.Generator], SamplingResult],
-    seed: Any,
-    executor: Executor | None,
-    budget: float,
-) -> SamplingResult:
-    """Run a sampler on each case of a sweep, each with its own budget, and gather the results."""
-    rng, results = np.random.default_rng(seed), []
-    for case in range(LimitState(model).model._size):
-        where = model._where(np.array([case]))
-        try:
-            with LimitState(model._cases([case]), executor, budget) as g:
-                results.append(run(g, rng))
-        except OutOfBudget:
-            raise ConvergenceError(
-                f"the budget of {budget:,} evaluations ran out with no usable estimate{where}: raise max_evaluations"
-            ) from None
-    if not model.shape:
-        return results[0]
-    fields = ("beta", "pf", "std_error", "n", "undefined")
-    low, high = (model._shaped(np.array([result.interval[end] for result in results])) for end in (0, 1))
-    return SamplingResult(
-        method="; ".join(dict.fromkeys(result.method for result in results)),
-        evaluations=sum(result.evaluations for result in results),
-        doubts=tuple(f"case {i}: {doubt}" for i, result in enumerate(results) for doubt in result.doubts),
-        interval=(low, high),
-        **{field: model._shaped(np.array([getattr(result, field) for result in results])) for field in fields},
-    )
+    if not mean.even:
+        result = doubted(result, "a few samples carry much of Pf, so its error may be larger: raise max_evaluations")
+    return checked_for_undefined(result, undefined_pf)

@@ -1,0 +1,101 @@
+"""What the samplers share: running each case of a sweep, and turning an estimate into a result with its doubts."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import ConvergenceError, InputError, _warn
+from ..limit_states.evaluation import LimitState, OutOfBudget
+from ..limit_states.model import Model
+from ..limit_states.results import SamplingResult
+
+Seed = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
+Sampler = Callable[[LimitState, np.random.Generator], SamplingResult]
+
+_NEGLIGIBLE_SHARE = 0.01  # of Pf, for the probability that g is undefined
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """NumPy's generator for a user's seed."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number from 0 up, a NumPy Generator or None; not {seed!r}") from None
+
+
+def each_case(model: Model, sampler: Sampler, seed: Seed, executor: Executor | None, budget: float) -> SamplingResult:
+    """Run a sampler on each case of a sweep, each with its own budget and its own points, and gather the results."""
+    whole, rng = LimitState(model), generator(seed)
+    results = []
+    for case in range(model._size):
+        try:
+            results.append(_one_case(LimitState(model._cases([case]), executor, budget), sampler, rng))
+        except OutOfBudget:
+            raise ConvergenceError(
+                f"the budget of {budget:,} evaluations ran out with no usable estimate"
+                f"{model._where(np.array([case]))}: raise max_evaluations"
+            ) from None
+    result = _gathered(model, results) if model.shape else results[0]
+    return doubted(result, *whole.doubts)
+
+
+def _one_case(g: LimitState, sampler: Sampler, rng: np.random.Generator) -> SamplingResult:
+    state = rng.bit_generator.state
+
+    def analysis(g: LimitState) -> SamplingResult:
+        rng.bit_generator.state = state  # if g turns out to be scalar code, the second try draws the same points
+        return sampler(g, rng)
+
+    return g.run(analysis)
+
+
+def _gathered(model: Model, results: list[SamplingResult]) -> SamplingResult:
+    """One result for a sweep, from those of its cases."""
+
+    def shaped(values: list) -> np.ndarray:
+        return model._shaped(np.array(values))
+
+    return SamplingResult(
+        method="; ".join(dict.fromkeys(result.method for result in results)),
+        beta=shaped([result.beta for result in results]),
+        pf=shaped([result.pf for result in results]),
+        std_error=shaped([result.std_error for result in results]),
+        n=shaped([result.n for result in results]),
+        interval=(shaped([r.interval[0] for r in results]), shaped([r.interval[1] for r in results])),
+        undefined=shaped([result.undefined for result in results]),
+        evaluations=sum(result.evaluations for result in results),
+        doubts=tuple(f"case {i}: {doubt}" for i, result in enumerate(results) for doubt in result.doubts),
+    )
+
+
+def affordable_points(g: LimitState, batch: int, extra_batches: int = 0) -> int:
+    """How many points the budget still allows, if they come in batches, each with its spot checks of g."""
+    checks = g.budget - g.evaluations - g.remaining
+    return int(g.remaining - checks * (g.remaining // batch + extra_batches))
+
+
+def doubted(result: SamplingResult, *doubts: str) -> SamplingResult:
+    """The result, with these doubts added."""
+    return replace(result, doubts=(*result.doubts, *doubts))
+
+
+def checked_for_undefined(result: SamplingResult, probability: float) -> SamplingResult:
+    """Points where g is NaN, which hold this probability, count as failures. That is an error if it moves Pf."""
+    if not result.undefined:
+        return result
+    what = (
+        f"g was undefined (NaN) at {result.undefined:,} of {result.n:,} samples, "
+        f"which hold a probability of {probability:.1e}"
+    )
+    if probability > max(result.std_error / 2, _NEGLIGIBLE_SHARE * result.pf):
+        raise ConvergenceError(f"{what}, enough to move Pf = {result.pf:.2e}. Define g there, or bound the variables")
+    return doubted(result, f"{what}; they are counted as failures")
+
+
+def short_of_cov(result: SamplingResult, budget: float, cov: float) -> SamplingResult:
+    """The result of a run that its budget cut short, with a warning."""
+    doubt = f"the budget of {budget:,} evaluations ran out before the c.o.v. reached {cov:g}: raise max_evaluations"
+    _warn(doubt)
+    return doubted(result, doubt)
