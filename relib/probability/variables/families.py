@@ -1,122 +1,61 @@
 """Random variables, given as engineers give them. Any parameter may be an array: that makes a sweep."""
 
-from copy import copy
-from functools import partial
-from types import SimpleNamespace
 from typing import Any, Self
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
-from scipy.special import exprel, gammaln, ndtr, ndtri
+from numpy.typing import ArrayLike
+from scipy.special import exprel, gammaln
 
-from ...errors import InputError, _common_shape, _finite, _positive
+from ...errors import InputError, _common_labels, _common_shape, _finite, _positive
+from .from_scipy import from_scipy
 from .laws import Mirrored, StandardGumbel, StandardNormal, StandardUniform
+from .variable import Values, Variable
+
+_SERIES_BELOW = 1e-5  # under this |ξ|, a difference of log-gammas cancels, and its series is the more accurate
+_GUMBEL_SHAPE = 1e-8  # stands for ξ = 0 in the GEV's moments, which divide by ξ
 
 
-class Variable:
-    """A variable whose reduced variate, (x − location)/scale or (ln x − location)/scale, has a standard law.
-
-    `mean` and `std` are in the variable's own unit.
-    """
-
-    mean: Any
-    std: Any
-    _law: Any
-    _location: Any
-    _scale: Any
-    _logarithmic = False
-
-    def _value(self, y: Any) -> Any:
-        x = self._location + self._scale * y
-        return np.exp(x) if self._logarithmic else x
-
-    def _reduced(self, x: Any) -> Any:
-        return ((np.log(np.maximum(x, 0)) if self._logarithmic else x) - self._location) / self._scale
-
-    def _slope(self, x: Any) -> Any:
-        return 1 / (self._scale * x) if self._logarithmic else 1 / self._scale
-
-    @np.errstate(all="ignore")
-    def pdf(self, x: Any) -> Any:
-        """Probability density at x."""
-        x = np.asarray(x, dtype=float)
-        y = self._reduced(x)
-        return np.where(np.isinf(y), 0, self._law.pdf(y) * self._slope(x))[()]
-
-    @np.errstate(all="ignore")
-    def cdf(self, x: Any) -> Any:
-        """P(X ≤ x)."""
-        return self._law.cdf(self._reduced(np.asarray(x, dtype=float)))
-
-    @np.errstate(all="ignore")
-    def sf(self, x: Any) -> Any:
-        """P(X > x), accurate where 1 − cdf would round to zero."""
-        return self._law.sf(self._reduced(np.asarray(x, dtype=float)))
-
-    @np.errstate(all="ignore")
-    def ppf(self, p: Any) -> Any:
-        """The value that is not exceeded with probability p."""
-        return self._value(self._law.ppf(_probability(p)))
-
-    @np.errstate(all="ignore")
-    def isf(self, q: Any) -> Any:
-        """The value that is exceeded with probability q."""
-        return self._value(self._law.isf(_probability(q)))
-
-    def sample(self, n: int, seed: Any = 0) -> np.ndarray:
-        """n independent values, along the first axis. `seed` is an integer or a NumPy generator."""
-        rng, size = np.random.default_rng(seed), (int(n), *self._shape)
-        if isinstance(self._law, StandardNormal):
-            return self._value(rng.standard_normal(size))
-        return self._value(self._law.ppf(rng.random(size)))
-
-    def _from_normal(self, u: Any) -> Any:
-        return self._value(self._law.from_normal(u))
-
-    def _to_normal(self, x: Any) -> Any:
-        below = self.cdf(x)
-        return np.where(below < 0.5, ndtri(below), -ndtri(self.sf(x)))
-
-    @property
-    def _shape(self) -> tuple[int, ...]:
-        return getattr(self.mean + self.std, "shape", ())
-
-    def _mapped(self, change: Any) -> Self:
-        """A copy with `change` applied to each array parameter."""
-        other = copy(self)
-        vars(other).update({k: change(v) for k, v in vars(self).items() if isinstance(v, np.ndarray) and v.ndim})
-        return other
-
-    def __repr__(self) -> str:
-        if self._shape:
-            return f"{type(self).__name__}(a sweep of shape {self._shape})"
-        return f"{type(self).__name__}(mean={self.mean:.4g}, std={self.std:.4g})"
+def is_variable(value: object) -> bool:
+    """Whether `value` is meant as a random variable, and not as a number. `as_variable` may still refuse it."""
+    return hasattr(value, "cdf")
 
 
-def _probability(p: Any) -> Any:
-    p = np.asarray(p, dtype=float)
-    if not ((p >= 0) & (p <= 1)).all():
-        raise InputError("a probability must lie between 0 and 1")
-    return p
+def as_variable(value: object, name: str, *, sweep: bool = True) -> Variable:
+    """A relib variable, from one of ours or from a continuous distribution of SciPy's. `name` is for messages."""
+    variable = value if isinstance(value, Variable) else from_scipy(value)
+    if variable is None:
+        raise InputError(
+            f"{name} must be a relib variable, or a continuous SciPy distribution with its parameters given: {value!r}"
+        )
+    if variable._shape and not sweep:
+        raise InputError(f"{name} must be one variable here, not a sweep")
+    return variable
 
 
 class _Family(Variable):
-    def __init__(self, mean: Any, *, std: Any = None, cov: Any = None) -> None:
+    """A family of two parameters, in which the mean and the standard deviation pick out one member."""
+
+    def __init__(self, mean: ArrayLike, *, std: ArrayLike | None = None, cov: ArrayLike | None = None) -> None:
         name = type(self).__name__
         if (std is None) == (cov is None):
             raise InputError(f"{name} needs exactly one of std= and cov=")
-        self.mean = (_positive if self._logarithmic else _finite)(f"the mean of a {name}", mean)
+        checked = _positive if self._logarithmic else _finite
+        self.mean = checked(f"the mean of a {name}", mean)
         spread = _positive(f"std of a {name}", std) if cov is None else _positive(f"cov of a {name}", cov)
-        _common_shape(f"the parameters of a {name}", self.mean, spread)
-        if cov is not None and (not self.mean if isinstance(self.mean, float) else not self.mean.all()):
+        if not (isinstance(self.mean, float) and isinstance(spread, float)):
+            _common_shape(f"the parameters of a {name}", self.mean, spread)
+            self._labels = _common_labels(f"the parameters of a {name}", mean, std, cov)
+        if cov is not None and np.count_nonzero(self.mean == 0):
             raise InputError(f"a {name} with mean 0 has no c.o.v.: give std=")
         self.std = spread if cov is None else spread * abs(self.mean)
         self._location, self._scale = self._match(self.mean, self.std)
 
     def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
+        """The location and the scale that give these moments."""
         return mean, std
 
     def _moments(self) -> tuple[Any, Any]:
+        """The mean and the standard deviation that the location and the scale give."""
         return self._location, self._scale
 
     @classmethod
@@ -129,15 +68,49 @@ class _Family(Variable):
 
 
 class Normal(_Family):
-    """Normal(mean, std= or cov=)."""
+    """A normal variable: F(x) = Φ((x − mean)/std).
+
+    Parameters
+    ----------
+    mean : array_like
+        The mean, in the variable's own unit. An array, here or below, makes a sweep.
+    std : array_like, optional
+        The standard deviation, in the same unit.
+    cov : array_like, optional
+        The coefficient of variation, std over the size of the mean. Give exactly one of `std` and `cov`.
+
+    Examples
+    --------
+    >>> from relib import Normal
+    >>> strength = Normal(30, cov=0.1)
+    >>> print(f"{strength.ppf(0.05):.2f}")
+    25.07
+    """
 
     _law = StandardNormal()
 
 
 class LogNormal(_Family):
-    """LogNormal(mean, std= or cov=): the moments are those of X itself, not of ln X."""
+    """A variable whose logarithm is normal. The moments are those of X itself, not of ln X.
 
-    _law, _logarithmic = StandardNormal(), True
+    Parameters
+    ----------
+    mean : array_like
+        The mean, which is positive, in the variable's own unit. An array, here or below, makes a sweep.
+    std : array_like, optional
+        The standard deviation, in the same unit.
+    cov : array_like, optional
+        The coefficient of variation, std/mean. Give exactly one of `std` and `cov`.
+
+    Examples
+    --------
+    >>> from relib import LogNormal
+    >>> print(f"{LogNormal(30, cov=0.1).ppf(0.05):.2f}")
+    25.33
+    """
+
+    _law = StandardNormal()
+    _logarithmic = True
 
     def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
         variance = np.log1p((std / mean) ** 2)
@@ -149,11 +122,36 @@ class LogNormal(_Family):
 
 
 class Gumbel(_Family):
-    """Gumbel(mean, std= or cov=): Type I largest values, F = exp(−exp(−(x − location)/scale))."""
+    """Type I largest values: F(x) = exp(−exp(−(x − location)/scale)) (Gumbel 1958).
+
+    Parameters
+    ----------
+    mean : array_like
+        The mean, in the variable's own unit. An array, here or below, makes a sweep.
+    std : array_like, optional
+        The standard deviation, in the same unit.
+    cov : array_like, optional
+        The coefficient of variation, std over the size of the mean. Give exactly one of `std` and `cov`.
+
+    Examples
+    --------
+    >>> from relib import Gumbel
+    >>> yearly_wind = Gumbel(25, std=4)
+    >>> print(f"{yearly_wind.isf(1 / 50):.1f}")  # the fifty-year wind
+    35.4
+    """
 
     _law = StandardGumbel()
-    location = property(lambda self: self._location)
-    scale = property(lambda self: self._scale)
+
+    @property
+    def location(self) -> Values:
+        """The mode, in the variable's unit."""
+        return self._location
+
+    @property
+    def scale(self) -> Values:
+        """The scale of F, in the variable's unit."""
+        return self._scale
 
     def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
         scale = std * np.sqrt(6) / np.pi
@@ -163,26 +161,44 @@ class Gumbel(_Family):
         return self._location + np.euler_gamma * self._scale, self._scale * np.pi / np.sqrt(6)
 
 
+@np.errstate(all="ignore")
 def _gamma_moments(xi: Any) -> tuple[Any, Any]:
-    """Mean and c.o.v. of exp(ξY), Y standard Gumbel: infinite from ξ = 1 and ξ = ½."""
-    with np.errstate(all="ignore"):
-        spread = np.where(abs(xi) < 1e-5, (np.pi * xi) ** 2 / 6, gammaln(1 - 2 * xi) - 2 * gammaln(1 - xi))
-        mean, cov = np.exp(gammaln(1 - xi)), np.sqrt(np.expm1(spread))
-    return np.where(xi < 1, mean, np.inf)[()], np.where(xi < 0.5, cov, np.inf)[()]
+    """Mean and c.o.v. of exp(ξY), Y standard Gumbel. Its k-th moment is Γ(1 − kξ), and is infinite from ξ = 1/k."""
+    log_ratio = gammaln(1 - 2 * xi) - 2 * gammaln(1 - xi)  # ln(1 + cov²)
+    log_ratio = np.where(abs(xi) < _SERIES_BELOW, (np.pi * xi) ** 2 / 6, log_ratio)
+    mean = np.where(xi < 1, np.exp(gammaln(1 - xi)), np.inf)
+    cov = np.where(xi < 1 / 2, np.sqrt(np.expm1(log_ratio)), np.inf)
+    return mean[()], cov[()]
 
 
 class _LogExtreme(_Family):
+    """A variable whose logarithm is an extreme value of Type I: X = scale·exp(ξY), with Y standard Gumbel."""
+
     _logarithmic = True
-    _sign: int
-    scale = property(lambda self: np.exp(self._location))
-    shape = property(lambda self: 1 / self._scale)
+    _sign: int  # of ξ, whose size is 1/shape
+    _widest: float  # the greatest 1/shape to search
+
+    @property
+    def scale(self) -> Values:
+        """The scale of F, in the variable's unit."""
+        return np.exp(self._location)
+
+    @property
+    def shape(self) -> Values:
+        """The exponent of F. The greater it is, the less the scatter."""
+        return 1 / self._scale
 
     def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
-        bracket = (0, 0.5 - 1e-12 if self._sign > 0 else 50)
-        root = find_root(lambda s, cov: _gamma_moments(self._sign * s)[1] - cov, bracket, args=(std / mean,))
-        if not np.all(root.success):
+        from scipy.optimize.elementwise import find_root  # slow to import
+
+        def excess_cov(width: Any, cov: Any) -> Any:
+            return _gamma_moments(self._sign * width)[1] - cov
+
+        width = find_root(excess_cov, (0, self._widest), args=(std / mean,))
+        if not np.all(width.success):
             raise InputError(f"no {type(self).__name__} has so large a c.o.v.")
-        return np.log(mean / _gamma_moments(self._sign * root.x)[0]), root.x
+        unit_mean, _ = _gamma_moments(self._sign * width.x)
+        return np.log(mean / unit_mean), width.x
 
     def _moments(self) -> tuple[Any, Any]:
         mean, cov = _gamma_moments(self._sign * self._scale)
@@ -190,35 +206,86 @@ class _LogExtreme(_Family):
 
 
 class Frechet(_LogExtreme):
-    """Frechet(mean, std= or cov=): Type II largest values, F = exp(−(x/scale)^−shape) for x > 0."""
+    """Type II largest values: F(x) = exp(−(x/scale)^−shape), for x > 0 (Gumbel 1958).
 
-    _law, _sign = StandardGumbel(), 1
+    Parameters
+    ----------
+    mean : array_like
+        The mean, which is positive, in the variable's own unit. An array, here or below, makes a sweep.
+    std : array_like, optional
+        The standard deviation, in the same unit.
+    cov : array_like, optional
+        The coefficient of variation, std/mean. Give exactly one of `std` and `cov`.
+
+    Examples
+    --------
+    >>> from relib import Frechet
+    >>> print(f"{Frechet(100, cov=0.5).shape:.2f}")
+    3.59
+    """
+
+    _law = StandardGumbel()
+    _sign = 1
+    _widest = 1 / 2 - 1e-12  # at ½ the variance becomes infinite
 
 
 class Weibull(_LogExtreme):
-    """Weibull(mean, std= or cov=): Type III smallest values, F = 1 − exp(−(x/scale)^shape) for x > 0."""
+    """Type III smallest values: F(x) = 1 − exp(−(x/scale)^shape), for x > 0 (Weibull 1951).
 
-    _law, _sign = Mirrored(StandardGumbel()), -1
+    Parameters
+    ----------
+    mean : array_like
+        The mean, which is positive, in the variable's own unit. An array, here or below, makes a sweep.
+    std : array_like, optional
+        The standard deviation, in the same unit.
+    cov : array_like, optional
+        The coefficient of variation, std/mean. Give exactly one of `std` and `cov`.
+
+    Examples
+    --------
+    >>> from relib import Weibull
+    >>> print(f"{Weibull(5, cov=1).shape:.2f}")  # the exponential law
+    1.00
+    """
+
+    _law = Mirrored(StandardGumbel())
+    _sign = -1
+    _widest = 50  # a c.o.v. of over 10¹⁴
 
 
 class GEV(Variable):
-    """Generalised extreme value: F = exp(−(1 + ξ(x − location)/scale)^(−1/ξ)) (Coles 2001, eq. 3.2).
+    """The generalised extreme value: F(x) = exp(−(1 + ξ(x − location)/scale)^(−1/ξ)) (Coles 2001, eq. 3.2).
 
-    `shape` is ξ, positive for heavy tails. SciPy's sign is the opposite.
+    Parameters
+    ----------
+    location, scale : array_like
+        In the variable's own unit. An array, here or below, makes a sweep.
+    shape : array_like
+        ξ: positive for a heavy upper tail, 0 for Gumbel's law, and negative for an upper bound.
+        SciPy's sign is the opposite.
+
+    Examples
+    --------
+    >>> from relib import GEV
+    >>> print(GEV(4, 0.2, -0.1).ppf(1))  # the upper bound
+    6.0
     """
 
     _law = StandardGumbel()
 
-    def __init__(self, location: Any, scale: Any, shape: Any) -> None:
+    def __init__(self, location: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> None:
         self.location, self.scale = _finite("location", location), _positive("scale", scale)
         self.shape = _finite("shape", shape)
-        xi = np.where(abs(self.shape) < 1e-8, 1e-8, self.shape)
+        _common_shape("the parameters of a GEV", self.location, self.scale, self.shape)
+        self._labels = _common_labels("the parameters of a GEV", location, scale, shape)
+        xi = np.where(abs(self.shape) < _GUMBEL_SHAPE, _GUMBEL_SHAPE, self.shape)
         mean, cov = _gamma_moments(xi)
-        self.mean, self.std = self.location + self.scale * (mean - 1) / xi, self.scale * mean * cov / abs(xi)
+        self.mean = self.location + self.scale * (mean - 1) / xi
+        self.std = self.scale * mean * cov / abs(xi)
 
+    @np.errstate(all="ignore")
     def _value(self, y: Any) -> Any:
-        with np.errstate(all="ignore"):
-            return self.location + self.scale * np.where(self.shape == 0, y, np.expm1(self.shape * y) / self.shape)
+        return self.location + self.scale * np.where(self.shape == 0, y, np.expm1(self.shape * y) / self.shape)
 
     def _reduced(self, x: Any) -> Any:
         z = (x - self.location) / self.scale
@@ -229,72 +296,72 @@ class GEV(Variable):
 
 
 class Uniform(Variable):
-    """Uniform(lower, upper)."""
+    """A variable that is equally likely anywhere between two bounds.
+
+    Parameters
+    ----------
+    lower, upper : array_like
+        The bounds, in the variable's own unit. An array makes a sweep.
+
+    Examples
+    --------
+    >>> from relib import Uniform
+    >>> print(Uniform(2, 6).cdf(3))
+    0.25
+    """
 
     _law = StandardUniform()
 
-    def __init__(self, lower: Any, upper: Any) -> None:
-        self._location = _finite("lower", lower)
-        self._scale = _positive("upper − lower", _finite("upper", upper) - self._location)
-        self.mean, self.std = self._location + self._scale / 2, self._scale / np.sqrt(12)
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        low, high = _finite("lower", lower), _finite("upper", upper)
+        _common_shape("the bounds of a Uniform", low, high)
+        self._labels = _common_labels("the bounds of a Uniform", lower, upper)
+        self._location, self._scale = low, _positive("upper − lower", high - low)
+        self.mean = self._location + self._scale / 2
+        self.std = self._scale / np.sqrt(12)
 
 
 class TruncatedPowerLaw(Variable):
-    """F = (x^−b − lower^−b)/(upper^−b − lower^−b), with b the exponent (Katori, Koide and Ozaka, eq. 2)."""
+    """A power law between two bounds: F(x) = (x^−b − lower^−b)/(upper^−b − lower^−b).
 
-    _law = Mirrored(StandardUniform())
+    Katori, Koide and Ozaka (eq. 2) use it for an earthquake's peak acceleration.
 
-    def __init__(self, lower: Any, upper: Any, exponent: Any) -> None:
+    Parameters
+    ----------
+    lower, upper : array_like
+        The bounds, which are positive, in the variable's own unit. An array, here or below, makes a sweep.
+    exponent : array_like
+        b, which is positive. The greater it is, the rarer are large values.
+
+    Examples
+    --------
+    >>> from relib import TruncatedPowerLaw
+    >>> print(f"{TruncatedPowerLaw(20, 860, 2.93).sf(200):.2e}")
+    1.16e-03
+    """
+
+    _law = Mirrored(StandardUniform())  # y = −P(X > x), so that the upper tail keeps its digits
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike, exponent: ArrayLike) -> None:
         self.lower, self.upper = _positive("lower", lower), _positive("upper", upper)
         self.exponent = _positive("exponent", exponent)
+        _common_shape("the parameters of a TruncatedPowerLaw", self.lower, self.upper, self.exponent)
+        self._labels = _common_labels("the parameters of a TruncatedPowerLaw", lower, upper, exponent)
         _positive("upper − lower", self.upper - self.lower)
         b, width = self.exponent, np.log(self.upper / self.lower)
-        self._floor = np.exp(-b * width)
-        self.mean, square = (self.lower**k * exprel((k - b) * width) / exprel(-b * width) for k in (1, 2))
-        self.std = np.sqrt(square - self.mean**2)
+
+        def moment(k: int) -> Any:
+            return self.lower**k * exprel((k - b) * width) / exprel(-b * width)
+
+        self._cut_off = np.exp(-b * width)  # the probability that the uncut law has above `upper`
+        self.mean = moment(1)
+        self.std = np.sqrt(moment(2) - self.mean**2)
 
     def _value(self, y: Any) -> Any:
-        return self.lower * (self._floor - y * (1 - self._floor)) ** (-1 / self.exponent)
+        return self.lower * (self._cut_off - y * (1 - self._cut_off)) ** (-1 / self.exponent)
 
     def _reduced(self, x: Any) -> Any:
-        return (self._floor - (np.maximum(x, 0) / self.lower) ** -self.exponent) / (1 - self._floor)
+        return (self._cut_off - (np.maximum(x, 0) / self.lower) ** -self.exponent) / (1 - self._cut_off)
 
     def _slope(self, x: Any) -> Any:
-        return self.exponent * (x / self.lower) ** -self.exponent / (x * (1 - self._floor))
-
-
-class _SciPy(Variable):
-    """A frozen SciPy distribution. Its parameters are kept as attributes, so that sweeps can be sliced."""
-
-    _location, _scale = 0.0, 1.0
-
-    def __init__(self, frozen: Any) -> None:
-        self._family = frozen.dist
-        self._names = [*(self._family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-        given = {"loc": 0, "scale": 1} | dict(zip(self._names, frozen.args)) | frozen.kwds
-        vars(self).update({f"_given_{name}": _finite(name, given[name]) for name in self._names})
-        if np.isnan(frozen.support()).any():
-            raise InputError(f"scipy.stats.{self._family.name} has invalid parameters: {given}")
-        self.mean, self.std = frozen.mean(), frozen.std()
-
-    @property
-    def _law(self) -> Any:
-        # Freezing a SciPy distribution takes a millisecond; binding its arguments takes none.
-        given = {name: getattr(self, f"_given_{name}") for name in self._names}
-        methods = ("pdf", "cdf", "sf", "ppf", "isf")
-        return SimpleNamespace(**{method: partial(getattr(self._family, method), **given) for method in methods})
-
-    def _from_normal(self, u: Any) -> Any:
-        law, tail = self._law, ndtr(-abs(u))
-        return np.where(u < 0, law.ppf(tail), law.isf(tail))
-
-
-def as_variable(value: Any, name: str, *, sweep: bool = True) -> Variable:
-    """A relib variable from one of ours or from a frozen continuous SciPy distribution."""
-    if not isinstance(value, Variable):
-        if not hasattr(getattr(value, "dist", None), "pdf"):
-            raise InputError(f"{name} must be a relib variable or a frozen continuous SciPy distribution: {value!r}")
-        value = _SciPy(value)
-    if value._shape and not sweep:
-        raise InputError(f"{name} must be one variable here, not a sweep")
-    return value
+        return self.exponent * (x / self.lower) ** -self.exponent / (x * (1 - self._cut_off))

@@ -1,19 +1,32 @@
-"""The standard laws of reduced variates. Each tail has its own formula, so that neither loses digits."""
+"""The standard laws of reduced variates y. Each tail has its own formula, so that neither loses digits.
+
+Every law has `pdf`, `cdf`, `sf`, `ppf` and `isf`, as SciPy names them, and `from_normal(u)`, the y that is as
+probable as the standard normal value u. Those that are fitted by likelihood have `logpdf` too.
+"""
 
 from typing import Any
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import betaln, log_ndtr, ndtr, ndtri, stdtr, stdtrit
 
 
 class StandardNormal:
-    cdf, ppf = ndtr, ndtri
+    """F(y) = Φ(y)."""
 
     def pdf(self, y: Any) -> Any:
         return np.exp(-y * y / 2) / np.sqrt(2 * np.pi)
 
+    def logpdf(self, y: Any) -> Any:
+        return -(y * y + np.log(2 * np.pi)) / 2
+
+    def cdf(self, y: Any) -> Any:
+        return ndtr(y)
+
     def sf(self, y: Any) -> Any:
         return ndtr(-y)
+
+    def ppf(self, p: Any) -> Any:
+        return ndtri(p)
 
     def isf(self, q: Any) -> Any:
         return -ndtri(q)
@@ -23,8 +36,13 @@ class StandardNormal:
 
 
 class StandardGumbel:
+    """F(y) = exp(−exp(−y))."""
+
     def pdf(self, y: Any) -> Any:
-        return np.exp(-y - np.exp(-y))
+        return np.exp(self.logpdf(y))
+
+    def logpdf(self, y: Any) -> Any:
+        return -y - np.exp(-y)
 
     def cdf(self, y: Any) -> Any:
         return np.exp(-np.exp(-y))
@@ -43,10 +61,10 @@ class StandardGumbel:
 
 
 class StandardUniform:
-    from_normal = ndtr
+    """F(y) = y, from 0 to 1."""
 
     def pdf(self, y: Any) -> Any:
-        return 1.0 * ((y >= 0) & (y <= 1))
+        return np.where((y >= 0) & (y <= 1), 1.0, 0.0)
 
     def cdf(self, y: Any) -> Any:
         return np.clip(y, 0, 1)
@@ -60,14 +78,61 @@ class StandardUniform:
     def isf(self, q: Any) -> Any:
         return 1 - q
 
+    def from_normal(self, u: Any) -> Any:
+        return ndtr(u)
+
+
+class Student:
+    """Student's t, with so many degrees of freedom."""
+
+    def __init__(self, degrees: int) -> None:
+        self.degrees = degrees
+
+    def pdf(self, y: Any) -> Any:
+        nu = self.degrees
+        return np.exp(-(nu + 1) / 2 * np.log1p(y * y / nu) - betaln(nu / 2, 1 / 2)) / np.sqrt(nu)
+
+    def cdf(self, y: Any) -> Any:
+        return stdtr(self.degrees, y)
+
+    def sf(self, y: Any) -> Any:
+        return stdtr(self.degrees, -y)
+
+    def ppf(self, p: Any) -> Any:
+        # At p = 0, and where it overflows, stdtrit gives NaN or the wrong sign, depending on SciPy's version.
+        size = np.nan_to_num(abs(stdtrit(self.degrees, p)), nan=np.inf, posinf=np.inf)
+        return np.copysign(size, p - 0.5)
+
+    def isf(self, q: Any) -> Any:
+        return -self.ppf(q)
+
+    def from_normal(self, u: Any) -> Any:
+        return np.sign(u) * self.isf(ndtr(-abs(u)))
+
 
 class Mirrored:
     """The law of −Y."""
 
     def __init__(self, law: Any) -> None:
-        self.pdf = lambda y: law.pdf(-y)
-        self.cdf = lambda y: law.sf(-y)
-        self.sf = lambda y: law.cdf(-y)
-        self.ppf = lambda p: -law.isf(p)
-        self.isf = lambda q: -law.ppf(q)
-        self.from_normal = lambda u: -law.from_normal(-u)
+        self.law = law
+
+    def pdf(self, y: Any) -> Any:
+        return self.law.pdf(-y)
+
+    def logpdf(self, y: Any) -> Any:
+        return self.law.logpdf(-y)
+
+    def cdf(self, y: Any) -> Any:
+        return self.law.sf(-y)
+
+    def sf(self, y: Any) -> Any:
+        return self.law.cdf(-y)
+
+    def ppf(self, p: Any) -> Any:
+        return -self.law.isf(p)
+
+    def isf(self, q: Any) -> Any:
+        return -self.law.ppf(q)
+
+    def from_normal(self, u: Any) -> Any:
+        return -self.law.from_normal(-u)

@@ -1,5 +1,10 @@
-"""Correlation matrices, and the Nataf model (Liu and Der Kiureghian 1986)."""
+"""Correlation matrices, and the Nataf model (Liu and Der Kiureghian 1986).
 
+In that model each variable is a function of its own standard normal image, and the images are jointly normal.
+The user gives Pearson's correlation of the variables; what is needed is that of the images.
+"""
+
+from collections.abc import Hashable, Sequence
 from functools import cache
 from typing import Any
 
@@ -8,18 +13,33 @@ from numpy.polynomial.hermite_e import hermegauss, hermevander
 from numpy.polynomial.polynomial import polyval
 from scipy.special import factorial
 
-from ...errors import InputError, _finite
-from .families import Variable
+from ...errors import InputError, _by_label, _finite
+from .variable import Variable
+
+_ROUNDING = 1e-9  # by which an entry of a computed matrix may miss symmetry, or the range from −1 to 1
+_LEAST_EIGENVALUE = -1e-8  # rounding can push a singular matrix's this far below zero
+_NIL = 1e-14  # a relative size that is only rounding
+_NEARLY_NIL = 1e-12  # the same, after a sum of many terms
+_DEGREE = 60  # of the Hermite series: enough for a uniform law, and for a lognormal of any likely scatter
+_NODES = 120  # of the quadrature, which is then exact for products of the series' terms
+_LOST_VARIANCE = 2e-3  # the share that a series may miss; a correlation is then right to about three places
+_HALVINGS = 41  # bisection to twelve digits
 
 
-def checked_correlation(correlation: Any, size: int) -> np.ndarray:
-    """The matrix, if it is a (possibly singular) correlation matrix of that size."""
+def checked_correlation(correlation: Any, size: int, names: Sequence[Hashable] | None = None) -> np.ndarray:
+    """The matrix, if it is a (possibly singular) correlation matrix of that size.
+
+    A DataFrame is put in the order of `names`. Without them, its columns are put in the order of its rows.
+    """
+    if hasattr(correlation, "columns"):
+        correlation = _by_label("the correlation matrix", correlation, correlation.index if names is None else names)
     matrix = np.asarray(_finite("the correlation matrix", correlation))
     if matrix.shape != (size, size):
         raise InputError(f"the correlation matrix must be {size} × {size}, but its shape is {matrix.shape}")
-    if abs(matrix - matrix.T).max() > 1e-9 or abs(np.diag(matrix) - 1).max() > 1e-9 or abs(matrix).max() > 1 + 1e-9:
+    faults = matrix - matrix.T, abs(np.diag(matrix) - 1), abs(matrix) - 1
+    if any(fault.max() > _ROUNDING for fault in faults):
         raise InputError("the correlation matrix must be symmetric, with 1 on its diagonal and entries in [−1, 1]")
-    if (least := np.linalg.eigvalsh(matrix)[0]) < -1e-8:
+    if (least := np.linalg.eigvalsh(matrix)[0]) < _LEAST_EIGENVALUE:
         raise InputError(f"the correlations contradict each other: the matrix has the eigenvalue {least:.3g}")
     return np.clip(matrix, -1, 1)
 
@@ -27,50 +47,65 @@ def checked_correlation(correlation: Any, size: int) -> np.ndarray:
 def square_root(correlation: np.ndarray) -> np.ndarray:
     """A with A·Aᵀ = correlation. The symmetric root, unlike the eigenvectors, is the same on every machine."""
     values, vectors = np.linalg.eigh(correlation)
-    rows = vectors * np.sqrt(np.where(values > 1e-14 * values[-1], values, 0)) @ vectors.T
+    values = np.where(values > _NIL * values[-1], values, 0)
+    rows = vectors * np.sqrt(values) @ vectors.T
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
-@cache
-def _projection() -> tuple[np.ndarray, np.ndarray]:
-    nodes, weights = hermegauss(120)
-    degrees = np.arange(61)
-    return nodes, (hermevander(nodes, degrees[-1]) / np.sqrt(factorial(degrees))).T * weights / weights.sum()
-
-
-def _hermite_series(name: str, variable: Variable) -> np.ndarray:
-    """The standardised variable in orthonormal Hermite polynomials of its normal image: (degree, case)."""
-    nodes, projection = _projection()
-    with np.errstate(all="ignore"):
-        x = (variable._from_normal(nodes[:, None]) - variable.mean) / variable.std
-    series = projection @ np.where(np.isfinite(x), x, 0)  # some SciPy quantiles overflow where the weight is nil
-    series[0] = 0
-    variance = (series**2).sum(axis=0)
-    if not np.all(abs(variance - 1) < 2e-3):
-        raise InputError(f"{name} has too heavy a tail, or too rough a law, to be given a Pearson correlation")
-    return series / np.sqrt(variance)
-
-
 def normal_correlation(variables: dict[str, Variable], pearson: np.ndarray, cases: int) -> np.ndarray:
-    """Correlation of the normal images, (case, n, n). Mehler's formula makes Pearson's a polynomial in it."""
+    """The correlation of the normal images, of shape (case, n, n).
+
+    Write two standardised variables as Hermite series in their images, with coefficients a and b. If the images have
+    correlation r, then Mehler's formula gives Pearson's as the polynomial Σ aₖ·bₖ·rᵏ, which is solved for r.
+    """
     names = list(variables)
     pairs = np.argwhere(np.triu(pearson, 1))
     series = {i: _hermite_series(names[i], variables[names[i]]) for i in np.unique(pairs)}
     matrix = np.tile(np.eye(len(names)), (cases, 1, 1))
     for i, j in pairs:
-        terms, target = series[i] * series[j], pearson[i, j]
-        least, most = polyval(-1, terms).max(), polyval(1, terms).min()
-        if not least + 1e-12 < target < most - 1e-12:
+        polynomial, target = series[i] * series[j], pearson[i, j]
+        least, most = polyval(-1, polynomial).max(), polyval(1, polynomial).min()
+        if not least + _NEARLY_NIL < target < most - _NEARLY_NIL:
             raise InputError(
                 f"{names[i]} and {names[j]} cannot have correlation {target:g}: with these distributions the least "
                 f"possible is {least:.4g} and the greatest {most:.4g}. For a perfect link, use one variable"
             )
-        root = np.full(terms.shape[1], target)
-        if abs(terms[2:]).max() > 1e-14 or abs(terms[1] - 1).max() > 1e-12:
-            root[:] = 0
-            for step in 0.5 ** np.arange(1, 42):
-                root += step * np.sign(target - (terms * root ** np.arange(len(terms))[:, None]).sum(axis=0))
-        matrix[:, i, j] = matrix[:, j, i] = root
-    if np.linalg.eigvalsh(matrix).min() < 1e-12:
+        matrix[:, i, j] = matrix[:, j, i] = _solve(polynomial, target)
+    if np.linalg.eigvalsh(matrix).min() < _NEARLY_NIL:
         raise InputError("these correlations and distributions give a Nataf matrix that is not positive definite")
     return matrix
+
+
+@cache
+def _projection() -> tuple[np.ndarray, np.ndarray]:
+    """Quadrature nodes, and the matrix that turns a function's values there into its Hermite coefficients."""
+    nodes, weights = hermegauss(_NODES)
+    orthonormal = hermevander(nodes, _DEGREE) / np.sqrt(factorial(np.arange(_DEGREE + 1)))
+    return nodes, orthonormal.T * weights / weights.sum()
+
+
+def _hermite_series(name: str, variable: Variable) -> np.ndarray:
+    """The standardised variable in orthonormal Hermite polynomials of its normal image: (degree, case)."""
+    if not np.isfinite(variable.std).all():
+        raise InputError(f"{name} has too heavy a tail to have a variance, so it cannot have a Pearson correlation")
+    nodes, projection = _projection()
+    with np.errstate(all="ignore"):
+        x = (variable._from_normal(nodes[:, None]) - variable.mean) / variable.std
+    series = projection @ np.where(np.isfinite(x), x, 0)  # some SciPy quantiles overflow where the weight is nil
+    series[0] = 0  # the mean
+    variance = (series**2).sum(axis=0)
+    if not np.all(abs(variance - 1) < _LOST_VARIANCE):
+        raise InputError(f"{name} has too heavy a tail, or too rough a law, to be given a Pearson correlation")
+    return series / np.sqrt(variance)
+
+
+def _solve(polynomial: np.ndarray, target: float) -> np.ndarray:
+    """For each case, the r between −1 and 1 at which an increasing polynomial, (degree, case), reaches the target."""
+    degrees, cases = polynomial.shape
+    both_normal = abs(polynomial[2:]).max() <= _NIL and abs(polynomial[1] - 1).max() <= _NEARLY_NIL
+    if both_normal:
+        return np.full(cases, target)
+    r, powers = np.zeros(cases), np.arange(degrees)[:, None]
+    for step in 0.5 ** np.arange(1, _HALVINGS + 1):
+        r += step * np.sign(target - (polynomial * r**powers).sum(axis=0))
+    return r

@@ -1,0 +1,31 @@
+"""Random streams for calls that name no seed: independent of each other, yet the same each time a script runs."""
+
+import itertools
+from enum import Enum
+
+import numpy as np
+
+
+class _Unseeded(Enum):
+    NO_SEED = "no seed"
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+NO_SEED = _Unseeded.NO_SEED
+Seed = int | np.random.Generator | np.random.SeedSequence | _Unseeded | None
+
+_ENTROPY = int.from_bytes(b"relib: unseeded", "big")  # any number that nobody would give as a seed
+_calls = itertools.count()
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """The generator for a seed, as in `numpy.random.default_rng`. NO_SEED takes the next of a series of streams."""
+    if seed is not NO_SEED:
+        return np.random.default_rng(seed)
+    from multiprocessing import parent_process
+
+    if parent_process() is not None:  # each worker of a pool would count from the same place, and repeat the others
+        return np.random.default_rng()
+    return np.random.default_rng(np.random.SeedSequence(_ENTROPY, spawn_key=(next(_calls),)))

@@ -1,0 +1,229 @@
+"""What a small sample leaves uncertain: an interval for a quantile, and the law of the next value."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import chdtri
+
+from ...errors import ConvergenceError, InputError, _finite, _scalar, _warn
+from .families import GEV, LogNormal, Normal
+from .fitting import ALL_FAMILIES, FAMILIES, GEV_SHAPES, check_sign, checked_sample, fit, named, sample_values
+from .laws import StandardGumbel, Student
+from .variable import Values, Variable
+
+# With fewer values a 95% interval holds the truth under about 92 times in 100 (benchmarks/small_samples.py).
+_ENOUGH, _ENOUGH_FOR_GEV = 10, 25
+_FARTHEST = 1e9  # standard deviations from the estimate, beyond which no end of an interval is sought
+_PRECISION = 1e-7  # of an end, in standard deviations of the sample
+_LOG_SCALES = (-40.0, 30.0)  # the range searched, in logarithms of the sample's standard deviation
+_DREADFUL = 1e100  # a cost that no plausible parameters come near
+# The likelihood can have two peaks in ξ, so these are tried before the best is refined.
+_TRIAL_SHAPES = (GEV_SHAPES[0], -0.7, -0.4, -0.2, 0.0, 0.2, 0.5, 1.0, 2.0, 3.5, GEV_SHAPES[1])
+
+
+def predictive(sample: ArrayLike, family: str, cov: float | None = None) -> Variable:
+    """The next value from the source of a sample, as a variable that carries the uncertainty of its own parameters.
+
+    With m and s the mean and the standard deviation of n values, the next is m + T·s·√(1 + 1/n), where T follows
+    Student's law with n − 1 degrees of freedom. If the scatter is known, T is standard normal. For a lognormal
+    sample the same holds of the logarithms. `ppf(0.05)` is the characteristic value of EN 1990:2002, Annex D.
+
+    Parameters
+    ----------
+    sample : array_like
+        The values, in any one unit, as for `fit`. At least three are needed, or one if `cov` is given.
+    family : str
+        "normal" or "lognormal", in any case.
+    cov : float, optional
+        The coefficient of variation, if it is known from long experience. The sample's own scatter is then not used.
+
+    Returns
+    -------
+    Variable
+        In the sample's unit. Without `cov` its tails are so heavy that `mean` and `std` are infinite for a lognormal
+        sample, as is `std` for a normal sample of three. `form` and the samplers need neither; `fosm` and a Pearson
+        correlation do, and then refuse.
+
+    Examples
+    --------
+    >>> from relib import fit, predictive
+    >>> cylinders = [31.2, 28.4, 35.0, 30.1, 33.3]
+    >>> print(f"{fit(cylinders, 'lognormal').ppf(0.05):.1f}, {predictive(cylinders, 'lognormal').ppf(0.05):.1f}")
+    27.9, 26.0
+    """
+    family = named("family", family, ("normal", "lognormal"))
+    x = checked_sample(sample, family) if cov is None else sample_values(sample)
+    if not len(x):
+        raise InputError("the sample is empty")
+    check_sign(x, family)
+    logarithmic = family == "lognormal"
+    t, n = np.log(x) if logarithmic else x, len(x)
+    widening = np.sqrt(1 + 1 / n)  # the next value's own scatter, and that of the sample's mean
+    if cov is None:
+        return Predictive(t.mean(), t.std(ddof=1) * widening, n - 1, logarithmic)
+    cov = _scalar("cov", cov)
+    if logarithmic:
+        return LogNormal._from_line(t.mean(), np.sqrt(np.log1p(cov**2)) * widening)
+    return Normal(t.mean(), cov=cov * widening)
+
+
+class Predictive(Variable):
+    """A variable that is location + scale·T, or the exponential of that, where T follows Student's law."""
+
+    def __init__(self, location: float, scale: float, degrees: int, logarithmic: bool) -> None:
+        self._location, self._scale, self._logarithmic = location, scale, logarithmic
+        self._law = Student(degrees)
+        if logarithmic:  # exp(T) has no moments, whatever the degrees of freedom
+            self.mean = self.std = np.inf
+        else:
+            self.mean = location
+            self.std = scale * np.sqrt(degrees / (degrees - 2)) if degrees > 2 else np.inf
+
+    def __repr__(self) -> str:
+        family = "lognormal" if self._logarithmic else "normal"
+        return f"Predictive({family}, n={self._law.degrees + 1}, median={self.ppf(0.5):.4g})"
+
+
+def quantile_interval(sample: ArrayLike, family: str, p: ArrayLike, confidence: float = 0.95) -> tuple[Values, Values]:
+    """A confidence interval for the fitted `ppf(p)`: a return level, say, or a characteristic strength.
+
+    It holds every value of the quantile whose profile likelihood, the greatest over the other parameters, is within
+    χ²/2 of the peak, for one degree of freedom (Coles 2001, sections 2.6.6 and 3.3.4). So it is lopsided where the
+    data are: the far end of a tail is the less certain. It takes the family as right.
+
+    Parameters
+    ----------
+    sample : array_like
+        The values, in any one unit, as for `fit`.
+    family : str
+        "normal", "lognormal", "gumbel", "frechet", "weibull" or "gev", in any case.
+    p : array_like
+        The probability of not being exceeded: 0.05 for a characteristic strength, or 1 − 1/T for the T-year level
+        of yearly maxima. An array gives arrays.
+    confidence : float
+        The share of such intervals that should hold the true quantile.
+
+    Returns
+    -------
+    low, high : float or ndarray
+        The ends, in the sample's unit.
+
+    Warns
+    -----
+    DoubtWarning
+        With fewer than 10 values, or 25 for the GEV. The χ² law is a large-sample result, and the interval is then
+        too narrow.
+
+    Raises
+    ------
+    ConvergenceError
+        If the sample cannot bound the quantile, as happens with the GEV on a handful of values.
+
+    Examples
+    --------
+    >>> from relib import quantile_interval
+    >>> winds = [24.1, 27.9, 22.5, 31.4, 25.2, 23.8, 29.0, 26.3, 21.7, 34.6, 25.8, 24.9]
+    >>> low, high = quantile_interval(winds, "gumbel", 1 - 1 / 50)
+    >>> print(f"{low:.1f} to {high:.1f}")
+    31.0 to 42.0
+    """
+    family = named("family", family, ALL_FAMILIES)
+    x = checked_sample(sample, family)
+    probabilities, confidence = np.asarray(_finite("p", p)), _scalar("confidence", confidence)
+    if not (((probabilities > 0) & (probabilities < 1)).all() and confidence < 1):
+        raise InputError(f"p and confidence must lie strictly between 0 and 1, but are {p} and {confidence}")
+    profile = _Profile(x, family)
+    drop = chdtri(1, 1 - confidence) / 2
+    low, high = np.vectorize(profile.interval, otypes=[float, float])(probabilities, drop)
+    if len(x) < (enough := _ENOUGH_FOR_GEV if family == "gev" else _ENOUGH):
+        _warn(
+            f"with only {len(x)} values this interval is too narrow: it holds the truth less often than "
+            f"{100 * confidence:g}% of the time. A {family} interval needs about {enough} or more"
+        )
+    return (low, high) if probabilities.ndim else (float(low), float(high))
+
+
+class _Profile:
+    """A sample's likelihood, with a quantile as one of the parameters. A "cost" is minus a log-likelihood.
+
+    It works on z, the standardised values or logarithms. Each family is then location + scale·(exp(ξY) − 1)/ξ for
+    some standard law of Y, with ξ = 0 for all but the GEV.
+    """
+
+    def __init__(self, x: np.ndarray, family: str) -> None:
+        self.fitted = fit(x, family)
+        self.law = StandardGumbel() if family == "gev" else FAMILIES[family]._law
+        t = self._straightened(x)
+        self.centre, self.spread = t.mean(), t.std()
+        self.z = (t - self.centre) / self.spread
+
+    def _straightened(self, x: Any) -> Any:
+        return np.log(x) if self.fitted._logarithmic else x
+
+    def interval(self, p: float, drop: float) -> tuple[float, float]:
+        """The quantiles, either side of the fitted one, at which the log-likelihood has fallen by `drop`."""
+        y_p = self.law.ppf(p)
+        estimate = (self._straightened(self.fitted.ppf(p)) - self.centre) / self.spread
+        fitted_shape = self.fitted.shape if isinstance(self.fitted, GEV) else 0.0
+        limit = self._best_scale(estimate, y_p, fitted_shape) + drop
+
+        def excess(quantile: float) -> float:
+            return self._best_shape(quantile, y_p)[0] - limit
+
+        standard_error = 1 / np.sqrt(len(self.z))  # roughly
+        ends = np.array([_first_root(excess, estimate, side * standard_error) for side in (-1, 1)])
+        if np.isinf(ends).any() or any(self._best_shape(end, y_p)[1] == GEV_SHAPES[1] for end in ends):
+            raise ConvergenceError(
+                f"these {len(self.z)} values cannot bound the {p:g} quantile of a {type(self.fitted).__name__}: "
+                "tails of any weight fit them. Use a family of two parameters, or more data"
+            )
+        ends = self.centre + self.spread * ends
+        low, high = np.exp(ends) if self.fitted._logarithmic else ends
+        return low, high
+
+    def _best_shape(self, quantile: float, y_p: float) -> tuple[float, float]:
+        """The least cost that goes with this quantile, and the ξ that has it."""
+
+        def cost(xi: float) -> float:
+            return self._best_scale(quantile, y_p, xi)
+
+        if not isinstance(self.fitted, GEV):
+            return cost(0.0), 0.0
+        shapes = sorted({*_TRIAL_SHAPES, self.fitted.shape})
+        costs = [cost(xi) for xi in shapes]
+        best = int(np.argmin(costs))
+        neighbours = shapes[max(best - 1, 0)], shapes[min(best + 1, len(shapes) - 1)]
+        refined = minimize_scalar(cost, bounds=neighbours)
+        return min((refined.fun, refined.x), (costs[best], shapes[best]))
+
+    @np.errstate(all="ignore")
+    def _best_scale(self, quantile: float, y_p: float, xi: float) -> float:
+        """The least cost that goes with this quantile and this ξ. `y_p` is the quantile's reduced variate.
+
+        A value z has the reduced variate y = y_p + ln(1 + ξ·(z − quantile)/s)/ξ, where s = dz/dy at the quantile.
+        """
+        offsets = self.z - quantile
+        least = max(0.0, np.max(-xi * offsets))  # with a smaller s, a value would lie beyond the law's bound
+
+        def cost(log_margin: float) -> float:
+            s = least + np.exp(log_margin)
+            rise = np.log1p(xi * offsets / s) / xi if xi else offsets / s
+            value = len(offsets) * np.log(s) + np.sum(xi * rise - self.law.logpdf(y_p + rise))
+            # Too small a scale overflows. A slope in place of that plateau leads the search back.
+            return value if abs(value) < _DREADFUL else _DREADFUL * (1 + _LOG_SCALES[1] - log_margin)
+
+        return minimize_scalar(cost, bounds=_LOG_SCALES).fun
+
+
+def _first_root(function: Callable[[float], float], start: float, step: float) -> float:
+    """Where a function that is negative at `start` turns positive, going the way of `step`. Infinite if it does not."""
+    inside = start
+    while abs(step) < _FARTHEST:
+        if function(start + step) > 0:
+            return brentq(function, inside, start + step, xtol=_PRECISION)
+        inside = start + step
+        step *= 2
+    return np.copysign(np.inf, step)

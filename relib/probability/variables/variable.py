@@ -1,0 +1,212 @@
+"""What all random variables share: each is an increasing function of a reduced variate that has a standard law."""
+
+from collections.abc import Callable
+from copy import copy
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
+
+from ...errors import InputError, Labels, _common_labels, _finite
+from .laws import StandardNormal
+from .seeds import NO_SEED, Seed, generator
+
+Values = float | NDArray[np.float64]  # an array if the argument is one, or if the variable is a sweep
+
+
+class Distribution(Protocol):
+    """One of relib's variables, or a continuous distribution of SciPy's."""
+
+    def cdf(self, x: Any, /) -> Any: ...
+
+
+class Variable:
+    """A random variable, whose reduced variate y = (x − location)/scale, or the same of ln x, has a standard law.
+
+    A parameter that is an array makes a sweep: many variables in one, against which arguments broadcast.
+
+    Attributes
+    ----------
+    mean, std : float or ndarray
+        The mean and the standard deviation, in the variable's own unit. A moment that does not exist is infinite.
+    """
+
+    mean: Any
+    std: Any
+    _law: Any
+    _location: Any
+    _scale: Any
+    _logarithmic = False
+    _labels: Labels = {}  # those of parameters that came as a Series or a DataFrame
+
+    def _value(self, y: Any) -> Any:
+        """x, from the reduced variate."""
+        x = self._location + self._scale * y
+        return np.exp(x) if self._logarithmic else x
+
+    def _reduced(self, x: Any) -> Any:
+        """The reduced variate, from x."""
+        if self._logarithmic:
+            x = np.log(np.maximum(x, 0))
+        return (x - self._location) / self._scale
+
+    def _slope(self, x: Any) -> Any:
+        """dy/dx."""
+        return 1 / (self._scale * x) if self._logarithmic else 1 / self._scale
+
+    @np.errstate(all="ignore")
+    def pdf(self, x: ArrayLike) -> Values:
+        """The probability density.
+
+        Parameters
+        ----------
+        x : array_like
+            Values, in the variable's unit. A masked value gives NaN.
+
+        Returns
+        -------
+        float or ndarray
+            The density at x, per unit of the variable.
+        """
+        x = self._argument(x)
+        y = self._reduced(x)
+        return np.where(np.isinf(y), 0, self._law.pdf(y) * self._slope(x))[()]
+
+    @np.errstate(all="ignore")
+    def cdf(self, x: ArrayLike) -> Values:
+        """The distribution function.
+
+        Parameters
+        ----------
+        x : array_like
+            Values, in the variable's unit. A masked value gives NaN.
+
+        Returns
+        -------
+        float or ndarray
+            P(X ≤ x).
+        """
+        return self._law.cdf(self._reduced(self._argument(x)))
+
+    @np.errstate(all="ignore")
+    def sf(self, x: ArrayLike) -> Values:
+        """The survival function, which keeps its digits where 1 − cdf would round to zero.
+
+        Parameters
+        ----------
+        x : array_like
+            Values, in the variable's unit. A masked value gives NaN.
+
+        Returns
+        -------
+        float or ndarray
+            P(X > x).
+        """
+        return self._law.sf(self._reduced(self._argument(x)))
+
+    @np.errstate(all="ignore")
+    def ppf(self, p: ArrayLike) -> Values:
+        """The quantile: the inverse of `cdf`.
+
+        Parameters
+        ----------
+        p : array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The value that is not exceeded with probability p, in the variable's unit.
+        """
+        return self._value(self._law.ppf(self._probability(p)))
+
+    @np.errstate(all="ignore")
+    def isf(self, q: ArrayLike) -> Values:
+        """The upper quantile: the inverse of `sf`.
+
+        Parameters
+        ----------
+        q : array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            The value that is exceeded with probability q, in the variable's unit.
+        """
+        return self._value(self._law.isf(self._probability(q)))
+
+    def sample(self, n: int, seed: Seed = NO_SEED) -> NDArray[np.float64]:
+        """Draw independent values.
+
+        Parameters
+        ----------
+        n : int
+            How many.
+        seed : int or numpy.random.Generator, optional
+            Without one, each call draws from a new stream, independent of all others. The streams come in a fixed
+            order, so a script prints the same on each run (but not from the workers of a process pool).
+            `None` asks for other values on each run, as in NumPy. Two variables that are given the same integer are
+            *not* independent.
+
+        Returns
+        -------
+        ndarray
+            The values, in the variable's unit, along the first axis. A sweep's axes follow.
+
+        Examples
+        --------
+        >>> from relib import Normal
+        >>> R, S = Normal(10, std=1), Normal(7, std=1)
+        >>> print(f"{(R.sample(200_000) <= S.sample(200_000)).mean():.2f}")
+        0.02
+        """
+        if np.ndim(count := _finite("n", n)) or count < 0:
+            raise InputError(f"n must be one number, zero or more, not {n!r}")
+        rng, size = generator(seed), (int(count), *self._shape)
+        if isinstance(self._law, StandardNormal):
+            return self._value(rng.standard_normal(size))
+        return self._value(self._law.ppf(rng.random(size)))
+
+    def _argument(self, x: Any) -> Any:
+        """x as a plain array, with NaN for what is masked. Its labels must agree with the parameters'."""
+        if self._labels:
+            _common_labels("the variable's parameters and the argument", self, x)
+        if isinstance(x, np.ma.MaskedArray):
+            return x.astype(float).filled(np.nan)
+        return np.asarray(x, dtype=float)
+
+    def _probability(self, p: Any) -> Any:
+        p = self._argument(p)
+        if not ((p >= 0) & (p <= 1)).all():
+            raise InputError("a probability must lie between 0 and 1")
+        return p
+
+    def _from_normal(self, u: Any) -> Any:
+        """The x that is as probable as the standard normal value u."""
+        return self._value(self._law.from_normal(u))
+
+    def _to_normal(self, x: Any) -> Any:
+        """The standard normal value that is as probable as x."""
+        below = self.cdf(x)
+        return np.where(below < 0.5, ndtri(below), -ndtri(self.sf(x)))
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        """The shape of the sweep, or () for one variable."""
+        return getattr(self.mean + self.std, "shape", ())
+
+    def _mapped(self, change: Callable[[Any], Any]) -> Self:
+        """A copy with `change` applied to each array parameter."""
+        other = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray) and value.ndim:
+                setattr(other, name, change(value))
+        other._labels = {}  # they no longer describe the arrays
+        return other
+
+    def __repr__(self) -> str:
+        if self._shape:
+            return f"{type(self).__name__}(a sweep of shape {self._shape})"
+        return f"{type(self).__name__}(mean={self.mean:.4g}, std={self.std:.4g})"
