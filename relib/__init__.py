@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         Weibull,
     )
     from .probability.variables.fitting import fit, plotting_positions
+    from .probability.variables.small_samples import predictive, quantile_interval
 
 __all__ = [
     "ConvergenceError",
@@ -66,6 +67,8 @@ __all__ = [
     "parallel_pf",
     "partial_factors",
     "plotting_positions",
+    "predictive",
+    "quantile_interval",
     "read_sample",
     "series_pf",
     "service_life",
@@ -81,6 +84,7 @@ _MODULES = {
     ".probability.limit_states.design": ["partial_factors", "solve_design"],
     ".probability.time.first_passage": ["GaussianLoad", "first_passage_pf"],
     ".probability.variables.fitting": ["fit", "plotting_positions"],
+    ".probability.variables.small_samples": ["predictive", "quantile_interval"],
     ".probability.limit_states.form": ["form", "fosm", "sorm"],
     ".probability.time.fuzzy": ["Triangular", "extend"],
     ".probability.limit_states.model": ["Model"],

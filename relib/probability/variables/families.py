@@ -58,6 +58,11 @@ class _Family(Variable):
         """The mean and the standard deviation that the location and the scale give."""
         return self._location, self._scale
 
+    def _with_moments(self, mean: Any, std: Any) -> Variable:
+        if not np.isfinite(self.std).all():
+            raise InputError(f"{self!r} has no finite standard deviation to change")
+        return type(self)(mean, std=std)
+
     @classmethod
     def _from_line(cls, location: float, scale: float) -> Self:
         """The member of the family that is this straight line on its probability paper."""

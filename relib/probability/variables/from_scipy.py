@@ -57,6 +57,15 @@ class _Frozen(_SciPy):
             raise InputError(f"scipy.stats.{self._family.name} has invalid parameters: {frozen.args}, {frozen.kwds}")
         self.mean, self.std = self._family.mean(**given), self._family.std(**given)
 
+    def _with_moments(self, mean: Any, std: Any) -> Variable:
+        """SciPy's versions of our positive families change as ours do: they keep their bound at zero."""
+        from .families import Frechet, LogNormal, Weibull  # which imports this module
+
+        ours = {"lognorm": LogNormal, "weibull_min": Weibull, "invweibull": Frechet}.get(self._family.name)
+        if ours and not np.any(vars(self)["_given_loc"]) and np.isfinite(self.std).all():
+            return ours(mean, std=std)
+        return super()._with_moments(mean, std)
+
     @property
     def _law(self) -> Any:
         # Freezing a SciPy distribution takes a millisecond; binding its arguments takes none.

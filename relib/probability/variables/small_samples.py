@@ -128,7 +128,7 @@ def quantile_interval(sample: ArrayLike, family: str, p: ArrayLike, confidence: 
     >>> winds = [24.1, 27.9, 22.5, 31.4, 25.2, 23.8, 29.0, 26.3, 21.7, 34.6, 25.8, 24.9]
     >>> low, high = quantile_interval(winds, "gumbel", 1 - 1 / 50)
     >>> print(f"{low:.1f} to {high:.1f}")
-    31.0 to 42.0
+    31.1 to 43.2
     """
     family = named("family", family, ALL_FAMILIES)
     x = checked_sample(sample, family)

@@ -206,7 +206,31 @@ class Variable:
         other._labels = {}  # they no longer describe the arrays
         return other
 
+    def _with_moments(self, mean: Any, std: Any) -> "Variable":
+        """A like variable with these moments. Unless its family says otherwise, it is shifted and stretched."""
+        if not np.isfinite(self.std).all():
+            raise InputError(f"{self!r} has no finite standard deviation to change")
+        return _Stretched(self, mean, std)
+
     def __repr__(self) -> str:
         if self._shape:
             return f"{type(self).__name__}(a sweep of shape {self._shape})"
         return f"{type(self).__name__}(mean={self.mean:.4g}, std={self.std:.4g})"
+
+
+class _Stretched(Variable):
+    """location + scale·Y, where Y is another variable."""
+
+    def __init__(self, original: Variable, mean: Any, std: Any) -> None:
+        self._law = original  # a variable has a law's methods
+        self.mean, self.std = mean, std
+        self._scale = std / original.std
+        self._location = mean - self._scale * original.mean
+
+    def _from_normal(self, u: Any) -> Any:
+        return self._value(self._law._from_normal(u))
+
+    def _mapped(self, change: Callable[[Any], Any]) -> Self:
+        other = super()._mapped(change)
+        other._law = self._law._mapped(change)
+        return other
