@@ -17,8 +17,9 @@ from .variable import Values, Variable
 # With fewer values a 95% interval holds the truth under about 92 times in 100 (benchmarks/small_samples.py).
 _ENOUGH, _ENOUGH_FOR_GEV = 10, 25
 _FARTHEST = 1e9  # standard deviations from the estimate, beyond which no end of an interval is sought
-_PRECISION = 1e-7  # of an end, in standard deviations of the sample
+_PRECISION = 1e-6  # of an end, in standard deviations of the sample
 _LOG_SCALES = (-40.0, 30.0)  # the range searched, in logarithms of the sample's standard deviation
+_NEAR_ENOUGH = {"xatol": 1e-4}  # to a least cost, which is then right to the square of this
 _DREADFUL = 1e100  # a cost that no plausible parameters come near
 # The likelihood can have two peaks in ξ, so these are tried before the best is refined.
 _TRIAL_SHAPES = (GEV_SHAPES[0], -0.7, -0.4, -0.2, 0.0, 0.2, 0.5, 1.0, 2.0, 3.5, GEV_SHAPES[1])
@@ -134,7 +135,7 @@ def quantile_interval(sample: ArrayLike, family: str, p: ArrayLike, confidence: 
     x = checked_sample(sample, family)
     probabilities, confidence = np.asarray(_finite("p", p)), _scalar("confidence", confidence)
     if not (((probabilities > 0) & (probabilities < 1)).all() and confidence < 1):
-        raise InputError(f"p and confidence must lie strictly between 0 and 1, but are {p} and {confidence}")
+        raise InputError(f"p and confidence must lie strictly between 0 and 1, but are {p!r} and {confidence}")
     profile = _Profile(x, family)
     drop = chdtri(1, 1 - confidence) / 2
     low, high = np.vectorize(profile.interval, otypes=[float, float])(probabilities, drop)
@@ -196,7 +197,7 @@ class _Profile:
         costs = [cost(xi) for xi in shapes]
         best = int(np.argmin(costs))
         neighbours = shapes[max(best - 1, 0)], shapes[min(best + 1, len(shapes) - 1)]
-        refined = minimize_scalar(cost, bounds=neighbours)
+        refined = minimize_scalar(cost, bounds=neighbours, options=_NEAR_ENOUGH)
         return min((refined.fun, refined.x), (costs[best], shapes[best]))
 
     @np.errstate(all="ignore")
@@ -215,7 +216,7 @@ class _Profile:
             # Too small a scale overflows. A slope in place of that plateau leads the search back.
             return value if abs(value) < _DREADFUL else _DREADFUL * (1 + _LOG_SCALES[1] - log_margin)
 
-        return minimize_scalar(cost, bounds=_LOG_SCALES).fun
+        return minimize_scalar(cost, bounds=_LOG_SCALES, options=_NEAR_ENOUGH).fun
 
 
 def _first_root(function: Callable[[float], float], start: float, step: float) -> float:

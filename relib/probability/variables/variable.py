@@ -174,7 +174,7 @@ class Variable:
         if self._labels:
             _common_labels("the variable's parameters and the argument", self, x)
         if isinstance(x, np.ma.MaskedArray):
-            return x.astype(float).filled(np.nan)
+            return np.ma.filled(x.astype(float), np.nan)
         return np.asarray(x, dtype=float)
 
     def _probability(self, p: Any) -> Any:
