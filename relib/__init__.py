@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from .probability.variables.fitting import fit, plotting_positions
     from .probability.variables.small_samples import predictive, quantile_interval
 
+__version__ = "0.2.0"
+
 __all__ = [
     "ConvergenceError",
     "DoubtWarning",

@@ -1,35 +1,59 @@
 """Finding the workbook's files, and reading its TOML."""
 
+import codecs
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from .errors import InputError
 
-_MARKER = Path("data", "workbook.toml")
+MARKER = Path("data", "workbook.toml")
 FORMAT = 2  # of the files in data/; every earlier format is read too
+_INSTALLED = Path(__file__).resolve().with_name("_workbook")
 
 
 def shipped_workbook() -> Path:
     """The copy inside an installed wheel, or the checkout of an editable install."""
-    package = Path(__file__).resolve().parent
-    return package / "_workbook" if (package / "_workbook").is_dir() else package.parent
+    return _INSTALLED if _INSTALLED.is_dir() else _INSTALLED.parents[1]
+
+
+def is_installed(root: Path) -> bool:
+    """Whether this is the copy inside a wheel, which is nobody's to change."""
+    return root == _INSTALLED
 
 
 def find_workbook() -> Path:
-    """The workbook that holds the working directory, or else the shipped one."""
-    here = Path(os.environ.get("RELIB_WORKBOOK") or Path.cwd()).resolve()
-    root = next((folder for folder in (here, *here.parents) if (folder / _MARKER).is_file()), shipped_workbook())
+    """The workbook that RELIB_WORKBOOK names; or else the one that holds the working directory; or the shipped one."""
+    if named := os.environ.get("RELIB_WORKBOOK"):
+        return workbook_at(Path(named), "RELIB_WORKBOOK")
+    root = _around(Path.cwd()) or shipped_workbook()
     workbook_format(root)
     return root
 
 
+def workbook_at(folder: Path, setting: str) -> Path:
+    """The workbook in or around a folder that the user named, through `setting`. No other is taken in its place."""
+    folder = folder.expanduser()
+    if not folder.is_dir():
+        raise InputError(f"{setting} names {folder}, but there is no such folder")
+    if (root := _around(folder)) is None:
+        raise InputError(f"{setting} names {folder}, which is not a workbook: it has no {MARKER}")
+    workbook_format(root)
+    return root
+
+
+def _around(folder: Path) -> Path | None:
+    folder = folder.resolve()
+    return next((root for root in (folder, *folder.parents) if (root / MARKER).is_file()), None)
+
+
 def workbook_format(root: Path) -> int:
     """The format of a workbook's data files. One that this relib cannot read is refused."""
-    found = read_toml(root / _MARKER).get("format")
+    found = read_toml(root / MARKER).get("format")
     if not isinstance(found, int | float) or found not in range(1, FORMAT + 1):
-        raise InputError(f"{root / _MARKER}: format is {found!r}, but this relib reads 1 to {FORMAT}: upgrade it")
+        raise InputError(f"{root / MARKER}: format is {found!r}, but this relib reads 1 to {FORMAT}: upgrade it")
     return int(found)
 
 
@@ -38,17 +62,29 @@ def build_folder() -> Path | None:
     return Path(os.environ["RELIB_OUT"]) if "RELIB_OUT" in os.environ else None
 
 
+def decode(content: bytes) -> str:
+    """The text of a TOML file: UTF-8, or the UTF-16 that Notepad calls Unicode."""
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16" if is_utf16 else "utf-8-sig")
+
+
 def read_toml(path: Path) -> dict[str, Any]:
+    """The file's tables. An error names the file, and the section and line that cannot be read."""
     try:
-        raw = path.read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        return tomllib.loads(text)
+        text = decode(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError:
         raise InputError(f"{path}: not UTF-8 text; save it again as UTF-8") from None
+    try:
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        number = str(error).partition("at line ")[2].partition(",")[0]
-        lines = text.split("\n")[: int(number)] if number.isdigit() else [""]
-        section = next((line.strip() + " " for line in reversed(lines[:-1]) if line.startswith("[")), "")
-        raise InputError(f"{path}: {section}{lines[-1].strip()!r} cannot be read: {error}") from None
+        raise InputError(f"{path}: {_faulty_line(text, error)} cannot be read: {error}") from None
+
+
+def _faulty_line(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """The line at fault, after the [section] that it is in. tomllib gives its number only in its message."""
+    number = re.search(r"at line (\d+)", str(error))
+    lines = text.split("\n")[: int(number[1])] if number else text.rstrip().split("\n")
+    sections = [line.strip() for line in lines[:-1] if line.startswith("[")]
+    return " ".join([*sections[-1:], repr(lines[-1].strip())])

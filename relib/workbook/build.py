@@ -1,190 +1,92 @@
-"""Running, copying and publishing the notebooks."""
+"""`relib build`: run the notebooks in a scratch folder, and publish what they made only if all succeed."""
 
-import csv
-import os
-import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
-from typing import Any
 
-import nbformat
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
 from tqdm import tqdm
 
-from ..errors import InputError, _choice
-from ..locate import find_workbook, shipped_workbook
-from ..report.paper import STALE
-from ..report.tables import csv_text
-from .pages import SIGNATURE, pages
+from ..errors import InputError
+from ..locate import find_workbook, is_installed
+from . import claims, edits
+from .kernels import Kernels
+from .notebooks import choose_notebooks, code, notebook_bytes, read_notebook
+from .notices import notices
+from .publish import check_writable, publish
+from .run import NotebookError, run_all
 
-_CELL_SECONDS = 600
-
-
-class BuildError(RuntimeError):
-    """A notebook failed. The message names it and the cell."""
-
-
-def _notebooks(root: Path, names: Sequence[str] = ()) -> list[Path]:
-    """The notebooks that `names` pick out; by default the numbered ones, without JupyterLab's copies."""
-    every = sorted((root / "notebooks").glob("*.ipynb"))
-    numbered = [path for path in every if path.name[0].isdigit() and "-Copy" not in path.name]
-    chosen = set() if names else set(numbered)
-    for name in names:
-        stem = Path(name).name.removesuffix(".ipynb")
-        matches = [p for p in every if p.stem == stem] or [p for p in numbered if stem in p.stem]
-        if len(matches) != 1:
-            raise InputError(f"{name!r} does not pick out one of the notebooks: {', '.join(p.stem for p in every)}")
-        chosen.add(matches[0])
-    if not chosen:
-        raise InputError(f"there is no numbered notebook in {root / 'notebooks'}")
-    return sorted(chosen)
-
-
-def _read(path: Path) -> Any:
-    try:
-        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError) as error:
-        raise InputError(f"{path} is not a readable notebook: {error}") from None
-
-
-def _bytes(notebook: Any) -> bytes:
-    return (nbformat.writes(notebook) + "\n").encode()
-
-
-def _run(path: Path, environment: dict[str, str]) -> Any:
-    """The notebook, run from top to bottom by this Python, whatever kernels the machine has registered."""
-    notebook, reached = _read(path), []
-    kernels = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    client = NotebookClient(
-        notebook,
-        km=kernels,
-        timeout=_CELL_SECONDS,
-        record_timing=False,
-        store_widget_state=False,
-        coalesce_streams=True,
-        extra_arguments=["--log-level=ERROR"],
-        on_cell_start=lambda cell, cell_index: reached.append((cell_index + 1, cell.source.partition("\n")[0])),
-    )
-    try:
-        client.execute(cwd=str(path.parent), env=environment, cleanup_kc=True)
-    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-        cause = f"{error.ename}: {error.evalue}" if isinstance(error, CellExecutionError) else str(error)
-        raise BuildError(f"{path.name} failed in cell {reached[-1][0]} ({reached[-1][1]})\n{cause}") from None
-    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)  # GitHub rejects widgets
-            for line in output.get("text", "").splitlines():
-                if line.startswith(STALE):
-                    tqdm.write(f"{path.name}: {line}", file=sys.stderr)
-    return notebook
-
-
-def _gather_claims(stage: Path, out: Path) -> None:
-    """Join the papers' claims. Papers that were not rebuilt keep their rows from the earlier ledger."""
-    rebuilt = sorted(stage.glob("*/claims.csv"))
-    papers: dict[str, list[dict[str, str]]] = {}
-    for path in [out / "claims.csv"] * (out / "claims.csv").exists() + rebuilt:
-        with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-            rows = list(csv.DictReader(file))
-        if not all("id" in row and "verdict" in row for row in rows):
-            raise InputError(f"{path} is not a ledger, and would be overwritten: move it, or choose another --out")
-        for paper in {row["id"].partition(".")[0] for row in rows}:
-            papers[paper] = [row for row in rows if row["id"].partition(".")[0] == paper]
-    if rebuilt:
-        columns = list(rows[0])
-        lines = [[row.get(column, "") for column in columns] for paper in sorted(papers) for row in papers[paper]]
-        (stage / "claims.csv").write_bytes(csv_text([columns, *lines]).encode())
-    for path in rebuilt:
-        path.unlink()
+_FORMATS = ("pdf", "png", "svg")
 
 
 def build(names: Sequence[str], out: Path | None, formats: Sequence[str], store_outputs: bool = False) -> Path:
-    """Run the notebooks. Their files reach `out` only once all have succeeded; other files there are left alone."""
+    """Run the named notebooks, or all. Returns the folder of their files; other files there are left alone."""
+    # Whatever can be refused is refused before the long wait.
     root = find_workbook()
-    paths = _notebooks(root, names)
-    installed = root.name == "_workbook"
-    if installed and store_outputs:
+    paths = choose_notebooks(root, names)
+    if is_installed(root) and store_outputs:
         raise InputError("--store-outputs needs a workbook of your own: make one with `relib new DIR`")
-    out = (out or (Path.cwd() if installed else root) / "figures").resolve()
     for form in formats:
-        _choice("--format", form, ("pdf", "png", "svg"))
-    out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".building-", dir=out) as folder:
-        stage, done = Path(folder), {}
-        _gather_claims(stage, out)  # refuses a stranger's claims.csv before the long wait
-        settings = {"RELIB_WORKBOOK": str(root), "RELIB_OUT": folder, "RELIB_FORMATS": ",".join(formats)}
-        environment = os.environ | settings | {"TQDM_DISABLE": "1", "OPENBLAS_NUM_THREADS": "1"}
-        overview = [path for path in paths if path.name.startswith("00")]  # it draws the ledger, so it runs last
-        with tqdm(total=len(paths), unit="notebook", ascii=True) as bar, ThreadPoolExecutor(2) as pool:
-            for wave in (sorted(set(paths) - set(overview), reverse=True), overview):
-                jobs = {pool.submit(_run, path, environment): path for path in wave}
-                try:
-                    for job in as_completed(jobs):
-                        done[jobs[job]] = job.result()
-                        bar.set_postfix_str(jobs[job].stem, refresh=False)
-                        bar.update()
-                finally:
-                    for job in jobs:
-                        job.cancel()
-                _gather_claims(stage, out)
-        for file in sorted(path for path in stage.rglob("*") if path.is_file()):
-            (target := out / file.relative_to(stage)).parent.mkdir(exist_ok=True)
-            file.replace(target)
+        if form not in _FORMATS:
+            raise InputError(f"--format must be one of {', '.join(_FORMATS)}; not {form!r}")
+    out = (out or (Path.cwd() if is_installed(root) else root) / "figures").resolve()
+    check_writable(out)
+    claims.read_rows(out / claims.LEDGER)
+
+    as_read = {path: path.read_bytes() for path in paths}
+    data = edits.snapshot(root)
+    with tempfile.TemporaryDirectory(prefix="relib-") as scratch:
+        stage = Path(scratch)
+        settings = {"RELIB_WORKBOOK": str(root), "RELIB_OUT": scratch, "RELIB_FORMATS": ",".join(formats)}
+        with closing(Kernels(root / "notebooks", settings)) as kernels:
+            notebooks = {path: read_notebook(path) for path in paths}
+            try:
+                _run(notebooks, kernels, stage, out)
+            except NotebookError as error:
+                _echo(notices(error.path.name, notebooks[error.path]))
+                suspects = edits.describe(root, error.path, code(notebooks[error.path]), data)
+                raise InputError(f"{error}\n{suspects}".strip()) from None
+        files = _made(stage, out)
+
     if store_outputs:
-        for path, notebook in done.items():
-            path.write_bytes(_bytes(notebook))
+        for path, notebook in notebooks.items():
+            if path.read_bytes() != as_read[path]:
+                raise InputError(f"{path} was saved during the build, so nothing was changed: build again")
+            files[path] = notebook_bytes(notebook)
+    publish(files)
+    for path in paths:
+        edits.remember(path, data)
     return out
 
 
-def _student_edition(notebook: Any) -> Any:
-    """Solutions become empty answers, and what followed from them is cleared."""
-    cells = []
-    for cell in notebook.cells:
-        tags = cell.metadata.get("tags", [])
-        if "solution" in tags and cell.cell_type != "code":
-            continue
-        if "solution" in tags:
-            cell.source = (
-                "answer = ...  # your work goes here" if "answer =" in cell.source else "# Your work goes here"
-            )
-        if {"solution", "check"} & set(tags):
-            cell.update(outputs=[], execution_count=None, metadata={})
-        cells.append(cell)
-    notebook.cells = cells
-    return notebook
+def _run(notebooks: Mapping[Path, NotebookNode], kernels: Kernels, stage: Path, out: Path) -> None:
+    with tqdm(total=len(notebooks), unit="notebook", ascii=True) as bar:
+
+        def report(path: Path, closing_text: str) -> None:
+            _echo(notices(path.name, notebooks[path], closing_text))
+            bar.set_postfix_str(path.stem, refresh=False)
+            bar.update()
+
+        run_all(notebooks, kernels, lambda: _gather_ledger(stage, out), report)
 
 
-def new(target: Path, student: bool = False) -> None:
-    """Copy the shipped workbook. If any of its files is there already, nothing is written."""
-    root = shipped_workbook()
-    sources = [*_notebooks(root), *(path for path in sorted((root / "data").rglob("*")) if path.is_file())]
-    copies = {target / source.relative_to(root): source for source in [*sources, root / "figures" / "claims.csv"]}
-    blocked = [path for path in copies if os.path.lexists(path)]
-    blocked += [folder for path in copies for folder in path.parents if folder.is_file()]
-    if blocked:
-        raise InputError(f"{blocked[0]} exists already, so nothing was copied: choose another folder")
-    for path, source in copies.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if student and source.suffix == ".ipynb":
-            path.write_bytes(_bytes(_student_edition(_read(source))))
-        else:
-            shutil.copyfile(source, path)
+def _echo(lines: Iterable[str]) -> None:
+    for line in lines:
+        tqdm.write(line, file=sys.stderr)
 
 
-def html(out: Path) -> Path:
-    """Write the notebooks, with their stored outputs, as linked pages. Returns the first."""
-    site = pages({path.stem: _read(path) for path in _notebooks(find_workbook())})
-    for name in site:
-        if (out / name).exists() and SIGNATURE.encode() not in (out / name).read_bytes():
-            raise InputError(f"{out / name} was not written by relib, so nothing was changed: choose another --out")
-    out.mkdir(parents=True, exist_ok=True)
-    for name, page in site.items():
-        (out / name).write_bytes(page.encode())
-    return out / "index.html"
+def _gather_ledger(stage: Path, out: Path) -> None:
+    """Write the ledger as it now stands, where `read_ledger` looks during a build."""
+    rebuilt = [row for part in sorted(stage.glob(f"*/{claims.LEDGER}")) for row in claims.read_rows(part)]
+    if rebuilt:
+        (stage / claims.LEDGER).write_bytes(claims.merged(claims.read_rows(out / claims.LEDGER), rebuilt))
+
+
+def _made(stage: Path, out: Path) -> dict[Path, bytes]:
+    """The files that the notebooks made, by where they belong, with the papers' claims joined into one."""
+    _gather_ledger(stage, out)
+    for part in stage.glob(f"*/{claims.LEDGER}"):
+        part.unlink()
+    return {out / path.relative_to(stage): path.read_bytes() for path in sorted(stage.rglob("*")) if path.is_file()}

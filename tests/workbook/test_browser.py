@@ -1,14 +1,20 @@
 """Run by `make test-browser`. Needs Chromium on the PATH, or its path in CHROMIUM."""
 
+import contextlib
 import os
 import secrets
 import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from conftest import ROOT
+from odd_workbook import MARKUP, PAGES, make_odd_workbook
 
 from relib.cli import main
 
@@ -69,13 +75,85 @@ def test_the_slider_redraws(lab, page, name):
     assert picture.evaluate("image => image.naturalWidth") > 300
 
 
-def test_the_pages_render_offline(workbook, page):
-    assert main(["html"]) == 0
-    requests = []
-    page.on("request", lambda request: requests.append(request.url))
-    for path in sorted(workbook.glob("html/*.html")):
-        page.goto(path.as_uri())
-        assert page.locator("math[display=block]").first.bounding_box()["height"] > 12
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
-    assert all(url.startswith(("file:", "data:")) for url in requests)
+@pytest.fixture(scope="module")
+def sites(tmp_path_factory):
+    """A folder with the site of the shipped workbook, and that of an odd one."""
+    folder = tmp_path_factory.mktemp("sites")
+    for name, root in {"shipped": ROOT, "odd": make_odd_workbook(folder / "workbook")}.items():
+        with contextlib.chdir(root):
+            assert main(["html", "--out", str(folder / "a sub-path" / name)]) == 0
+    return folder / "a sub-path"
+
+
+def watch(page, home):
+    """Block each request that leaves `home`. Returns a list that gathers them, with missing files and errors."""
+    faults = []
+
+    def gate(route):
+        if route.request.url.startswith(home):
+            route.continue_()
+        else:
+            faults.append(route.request.url)
+            route.abort()
+
+    page.route("**/*", gate)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("response", lambda response: response.status >= 400 and faults.append(response.url))
+    return faults
+
+
+def visit(page, url):
+    page.goto(url)
+    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate("document.fonts.ready.then(() => {})")
+
+
+@pytest.mark.parametrize("name", ["shipped", "odd"])
+def test_every_page_works_from_a_file_at_desktop_and_phone_widths(sites, page, name):
+    faults = watch(page, (sites / name).as_uri())
+    for path in sorted((sites / name).rglob("*.html")):
+        visit(page, path.as_uri())
+        assert page.locator("details[open]").count() == 0, path.name
+        assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0, path.name
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), path.name
+        assert page.evaluate("window.ran") is None, path.name
+        assert page.locator("a[href^='javascript']").count() == 0, path.name
+        page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+        for width in (1280, 768, 360):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name
+    assert faults == []
+
+
+def test_aligned_equations_are_set_and_text_is_not(sites, page):
+    visit(page, (sites / "odd" / f"{next(iter(PAGES))}.html").as_uri())
+    assert page.locator("div.math mjx-mtable mjx-mtr").count() == 2
+    for name in ("ledger", "gallery"):
+        visit(page, (sites / "odd" / f"{name}.html").as_uri())
+        assert MARKUP in page.locator("article").inner_text()
+
+
+@pytest.fixture(params=["file", "host"])
+def home(request, sites):
+    if request.param == "file":
+        yield sites.as_uri()
+        return
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=sites.parent)) as server:
+        threading.Thread(target=server.serve_forever).start()
+        yield f"http://127.0.0.1:{server.server_port}/a%20sub-path"
+        server.shutdown()
+
+
+@pytest.mark.parametrize(
+    "name, words, result", [("shipped", "design point", "00_start_here"), ("odd", "beam title", "v1.2")]
+)
+def test_search_finds_a_notebook(home, page, name, words, result):
+    faults = watch(page, home)
+    visit(page, f"{home}/{name}/docs/using.html")
+    page.locator(".sidebar-search").fill(words)
+    page.keyboard.press("Enter")
+    page.locator(f"ul.search a[href*='{result}']").first.wait_for()
+    assert page.evaluate("window.ran") is None
+    page.locator(f"ul.search a[href*='{result}']").first.click()
+    page.locator("mjx-container").first.wait_for()
+    assert faults == []

@@ -1,0 +1,81 @@
+"""Finding, reading and writing a workbook's notebooks, and finding one's way in them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from ..errors import InputError
+
+_FENCED_CODE = re.compile(r"^ *(```|~~~).*?^ *\1", re.MULTILINE | re.DOTALL)
+_HEADING = re.compile(r"^ {0,3}(?P<marks>#{1,6}) +(?P<text>.+?)( +#+)? *$", re.MULTILINE)
+_SCRATCH = re.compile(r"^\.|^~\$|^Untitled\d*\.ipynb$|-Copy\d*\.ipynb$")
+
+
+def is_scratch(path: Path) -> bool:
+    """Whether this is hidden, Excel's lock file, or a notebook that JupyterLab named: an untitled one, or a copy."""
+    return bool(_SCRATCH.search(path.name))
+
+
+def every_notebook(root: Path) -> list[Path]:
+    """The notebooks in `root`/notebooks, without JupyterLab's untitled ones and copies."""
+    return [path for path in sorted((root / "notebooks").glob("*.ipynb")) if not is_scratch(path)]
+
+
+def choose_notebooks(root: Path, names: Sequence[str]) -> list[Path]:
+    """The notebooks that `names` pick out. With no names, those whose own names start with a digit."""
+    numbered = [path for path in every_notebook(root) if path.name[0].isdigit()]
+    if not names and not numbered:
+        raise InputError(f"there is no numbered notebook in {root / 'notebooks'}")
+    present = sorted((root / "notebooks").glob("*.ipynb"))
+    chosen = set()
+    for name in names:
+        stem = Path(name).name.removesuffix(".ipynb")
+        matches = [path for path in present if path.stem == stem] or [path for path in numbered if stem in path.stem]
+        if len(matches) != 1:
+            choices = ", ".join(path.stem for path in present)
+            raise InputError(f"{name!r} does not pick out one of the notebooks: {choices}")
+        chosen.add(matches[0])
+    return sorted(chosen) or numbered
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    try:
+        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, TypeError, KeyError, nbformat.ValidationError) as error:
+        raise InputError(f"{path} is not a readable notebook: {error}") from None
+    return notebook
+
+
+def notebook_bytes(notebook: NotebookNode) -> bytes:
+    return (nbformat.writes(notebook) + "\n").encode()
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    return [tag.strip().lower() for tag in cell.metadata.get("tags", [])]
+
+
+def code(notebook: NotebookNode) -> str:
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+
+
+@dataclass(frozen=True)
+class Heading:
+    cell: int  # the index of the cell that holds it
+    level: int
+    text: str
+    follows_text: bool  # whether its cell starts with something else
+
+
+def outline(notebook: NotebookNode) -> list[Heading]:
+    """The notebook's headings, in order."""
+    headings = []
+    for index, cell in enumerate(notebook.cells):
+        if cell.cell_type == "markdown":
+            source = _FENCED_CODE.sub("code", cell.source).strip()
+            for match in _HEADING.finditer(source):
+                headings.append(Heading(index, len(match["marks"]), match["text"], follows_text=match.start() > 0))
+    return headings

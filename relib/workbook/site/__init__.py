@@ -1,0 +1,1 @@
+"""`relib html`: the workbook as a Sphinx site that needs no network."""

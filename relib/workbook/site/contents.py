@@ -1,0 +1,46 @@
+"""What the site holds: its pages, where each came from, and the files that they link to."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import quote
+
+_TAKEN_NAMES = {"index", "gallery", "ledger", "genindex", "py-modindex", "search", "self"}  # by us, or by Sphinx
+_MEANINGFUL = re.compile(r'[\x00-\x1f"#%*:<>?\\|]|^[\s-]|\s$')  # in a URL, a toctree or a Windows file name
+
+
+@dataclass(frozen=True)
+class Page:
+    """One page, ready for Sphinx."""
+
+    name: str  # its address, without .html
+    suffix: str  # which tells Sphinx how to read it
+    text: str
+    root: Path  # the workbook that it belongs to; its links reach no further
+    source: str  # the file there that it stands for, from which its relative links start
+
+
+@dataclass
+class Contents:
+    pages: dict[str, Page] = field(default_factory=dict)
+    downloads: dict[str, Path] = field(default_factory=dict)  # by address
+
+    def add(self, page: Page) -> str:
+        self.pages[page.name] = page
+        return page.name
+
+    def free_name(self, stem: str) -> str:
+        """A notebook's page has the notebook's name, as nearly as an address allows."""
+        name = _MEANINGFUL.sub("_", unicodedata.normalize("NFC", stem))
+        while name.casefold() in _TAKEN_NAMES | {taken.casefold() for taken in self.pages}:
+            name += "_notebook"
+        return name
+
+    def offer(self, root: Path, file: Path) -> str:
+        """Put a file on the site. Returns the link to it, as any page may write it."""
+        address = f"_files/{file.relative_to(root).as_posix()}"
+        if self.downloads.get(address, file) != file:  # the reader's workbook and the shipped one both have it
+            address = address.replace("_files", "_files/2", 1)
+        self.downloads[address] = file
+        return f"/{quote(address)}"

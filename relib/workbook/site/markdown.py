@@ -1,0 +1,38 @@
+"""Writing Markdown in which a user's text stays text."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")  # all of ASCII's
+_DIRECTIVE = re.compile(r"(```|~~~)[ \t]*\{")
+
+
+def text(words: str) -> str:
+    """The words on one line, with every mark that could mean something written as a character reference."""
+    return _PUNCTUATION.sub(lambda mark: f"&#{ord(mark[0])};", " ".join(words.split()))
+
+
+def link(words: str, target: str) -> str:
+    return f"[{text(words)}]({target})"
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table of cells that are Markdown already."""
+    return "\n".join(f"| {' | '.join(row)} |" for row in [head, ["---"] * len(head), *rows])
+
+
+def fenced(info: str, body: str) -> str:
+    """A code block, or with `{name}` as its `info` a directive, whose fence is longer than any inside it."""
+    fence = "```" + max(re.findall("`+", body), key=len, default="")
+    return f"{fence}{info}\n{body}\n{fence}"
+
+
+def without_directives(source: str) -> str:
+    """MyST would obey a block such as ```{include}. Jupyter and GitHub show it as code, and so does the site."""
+    return _DIRECTIVE.sub(r"\1text {", source)
+
+
+def without_links(source: str) -> str:
+    """A heading's Markdown, fit to be the words of a link in a table."""
+    words = re.sub(r"!?\[([^\]]*)\]\([^)]*\)", r"\1", source)
+    return re.sub(r"[\[\]|]", lambda mark: text(mark[0]), words)

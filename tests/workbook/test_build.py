@@ -1,0 +1,253 @@
+import csv
+import io
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import nbformat
+import psutil
+import pytest
+from conftest import ROOT, edit
+from small_workbooks import make_workbook, prose, saves, snapshot, write
+
+import relib
+from relib.cli import main
+from relib.workbook import claims, edits, kernels, run
+
+OLD_LEDGER = """\
+id,where,printed,read_as,rebuilt,verdict,note,tolerance,tolerance_reason
+a.gone,Fig. 1,1,,1,reproduced,,digits,
+b.number,Fig. 1,2,,2,reproduced,"β, kept",digits,
+b.trend,§2,it rises,,holds,reproduced,,statement,
+b.extra,§2,,,3,unchecked,,digits,
+"""
+NEW_ROWS = "id,kind,verdict,low,high,hinges_on\n{}.new,number,undetermined,1,2,span\n"
+# A stand-in for relib's, which would take a second to import.
+READ_LEDGER = """
+def read_ledger():
+    lines = pathlib.Path(os.environ["RELIB_OUT"], "claims.csv").read_text(encoding="utf-8").splitlines()
+    return [line.split(",")[0] for line in lines[1:]]
+"""
+
+
+@pytest.fixture(autouse=True)
+def root(tmp_path, monkeypatch):
+    """An empty working directory. Kernels start as on Windows and macOS, which is quicker for a few cells."""
+    (folder := tmp_path / "作業 folder").mkdir()
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr(kernels, "_CAN_FORK", False)
+    return folder
+
+
+def wait_for(name):
+    return f"import os, time\nwhile not os.path.exists({name!r}): time.sleep(0.02)"
+
+
+@pytest.mark.whole_workbook
+def test_a_paper_builds_to_the_same_bytes_with_either_kind_of_kernel(workbook, monkeypatch):
+    assert main(["build", "flexure", "--format", "pdf,png,svg", "--store-outputs"]) == 0
+    assert {path.suffix for path in workbook.glob("figures/flexure/fig2.*")} == {".pdf", ".png", ".svg", ".csv"}
+    write(workbook / "figures/mine.txt", "keep")
+    first = snapshot(workbook)
+    monkeypatch.setattr(kernels, "_CAN_FORK", sys.platform == "linux")
+    assert main(["build", "01", "--store-outputs"]) == 0
+    assert snapshot(workbook) == first
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="kernels are forked only on Linux")
+def test_forked_kernels_share_no_state(root, monkeypatch):
+    monkeypatch.setattr(kernels, "_CAN_FORK", True)
+    look = "import numpy as np, pandas as pd\nseen = hasattr(np, 'mark'), pd.get_option('display.max_columns')"
+    cells = [look, "np.mark = 1\nimport beside"]
+    make_workbook(root, {f"{n}": [*cells, saves(f"{n}.txt", "[seen, np.random.rand()]")] for n in (1, 2, 3)})
+    write(root / "notebooks/beside.py", "")
+    assert main(["build"]) == 0
+    results = {path.read_text() for path in root.glob("figures/*.txt")}
+    assert len(results) == 3 and all(result.startswith("[(False, 20), ") for result in results)
+
+
+def test_a_reader_of_the_ledger_works_beside_the_others_and_waits_for_their_rows(root, monkeypatch):
+    monkeypatch.setattr(run, "_cores", lambda: 2)
+    monkeypatch.setattr(run, "_CELL_SECONDS", 60)
+    paper = [wait_for("begun"), "time.sleep(0.5)", saves("a/claims.csv", repr(NEW_ROWS.format("a")))]
+    reader = [
+        READ_LEDGER,
+        saves("reader/ids.txt", "read_ledger()"),
+        saves("today/claims.csv", repr(NEW_ROWS.format("today"))),
+    ]
+    overview = [READ_LEDGER, saves("start/ids.txt", "read_ledger()")]
+    make_workbook(root, {"00": overview, "01": paper, "07": ["open('begun', 'w')", *reader]})
+    write(root / "figures/claims.csv", OLD_LEDGER)
+    assert main(["build"]) == 0
+    ids = ["a.new", "b.number", "b.trend", "b.extra"]
+    assert (root / "figures/reader/ids.txt").read_text() == str(ids)
+    assert (root / "figures/start/ids.txt").read_text() == str([*ids, "today.new"])
+    assert list(root.glob("figures/**/claims.csv")) == [root / "figures/claims.csv"]
+
+
+def test_on_one_core_the_longest_goes_first_and_the_overview_last(root, monkeypatch):
+    monkeypatch.setattr(run, "_cores", lambda: 1)
+    lengths = {"00": 900, "01": 0, "02": 500}
+    note = "print({!r}, file=open('order', 'a'), flush=True)"
+    make_workbook(root, {name: [note.format(name), prose("x" * length)] for name, length in lengths.items()})
+    assert main(["build"]) == 0
+    assert (root / "notebooks/order").read_text().split() == ["02", "01", "00"]
+
+
+@pytest.mark.parametrize("accident, cause", [("1 / 0", "ZeroDivisionError"), ("os._exit(1)", "Kernel died")])
+def test_a_failure_stops_the_others_and_changes_nothing(root, capsys, monkeypatch, accident, cause):
+    monkeypatch.setattr(run, "_cores", lambda: 3)
+    failing = [saves("a/fig.pdf", "'new'"), accident]
+    make_workbook(root, {"00": ["read_ledger()"], "01": failing, "02": [wait_for("never")]})
+    write(root / "figures/a/fig.pdf", "old")
+    before = snapshot(root)
+    assert main(["build", "--store-outputs"]) == 1 and snapshot(root) == before
+    assert f"01.ipynb failed in cell 2 ({accident})\n{cause}" in capsys.readouterr().err
+
+
+def test_a_notebook_that_cannot_be_stored_holds_the_figures_back(root, capsys):
+    make_workbook(root, {"01": [saves("a/fig.pdf", "'new'"), "open('01.ipynb', 'a').write(' ')"]})
+    assert main(["build", "--store-outputs"]) == 1 and not (root / "figures").exists()
+    assert "01.ipynb was saved during the build" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize(
+    "send, number, can_fork",
+    [("kill", signal.SIGINT, False), ("killpg", signal.SIGINT, True), ("kill", signal.SIGTERM, True)],
+)
+def test_a_signal_ends_the_build_with_its_kernels(root, send, number, can_fork):
+    stubborn = "import signal, subprocess, sys; signal.signal(2, signal.SIG_IGN); signal.signal(15, signal.SIG_IGN)"
+    helper = "helper = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(600)'])"
+    busy = [saves("a/fig.pdf", "'new'"), stubborn, helper, f"open('../../begun', 'w')\n{wait_for('never')}"]
+    make_workbook(root, {"00": ["read_ledger()"], "01": busy})
+    write(root / "figures/a/fig.pdf", "old")
+    before = snapshot(root)
+    program = f"from relib.workbook import kernels; kernels._CAN_FORK &= {can_fork}; import runpy; "
+    command = [sys.executable, "-c", program + "runpy.run_module('relib', run_name='__main__')", "build"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as build:
+        try:
+            while not (root.parent / "begun").exists():
+                assert build.poll() is None
+                time.sleep(0.05)
+            family = psutil.Process(build.pid).children(recursive=True)
+            getattr(os, send)(build.pid, number)
+            message = build.communicate(timeout=60)[1]  # the kernels hold the pipe too, so this waits for them
+        finally:
+            build.kill()
+    assert build.returncode == 128 + number
+    assert message.splitlines()[-1] == "relib build: stopped, and nothing was changed" and "Traceback" not in message
+    assert len(family) >= 2 and not any(map(is_alive, family))
+    assert snapshot(root) == before
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_failure_names_the_edit_since_the_last_good_build(root, capsys):
+    inputs = write(root / "data/beam/inputs.toml", "[span]\nvalue = 5\n[depth]\nvalue = 1\n")
+    other = write(root / "data/other/inputs.toml", "[load]\nvalue = 5\n")
+    make_workbook(root, {"01": ["folder = 'beam'\nassert '50' not in open(f'../data/{folder}/inputs.toml').read()"]})
+    assert main(["build", "--store-outputs"]) == 0
+    assert len(nbformat.read(root / "notebooks/01.ipynb", 4).cells) == 1
+    edit(inputs, "5", "50")
+    edit(other, "5", "50")
+    assert main(["build"]) == 1
+    assert capsys.readouterr().err.endswith(
+        "succeeded, and may be the cause:\n  data/beam/inputs.toml: span.value is 50, and was 5\n"
+    )
+
+
+@pytest.mark.parametrize("in_checkout", [False, True])
+def test_with_no_earlier_build_the_edit_is_found_against_the_shipped_data(tmp_path, root, monkeypatch, in_checkout):
+    shipped = root if in_checkout else tmp_path / "shipped"
+    monkeypatch.setattr(edits, "shipped_workbook", lambda: shipped)
+    for folder in (root, shipped):
+        write(make_workbook(folder, {}) / "data/beam/inputs.toml", "[span]\nvalue = 5\nreason = 'a'\n")
+        write(folder / "data/beam/tests.csv", "1")
+    if in_checkout:
+        for command in (["init"], ["add", "."], ["-c", "user.name=a", "-c", "user.email=a@b", "commit", "-m", "a"]):
+            subprocess.run(["git", *command], cwd=root, check=True, capture_output=True)
+    write(root / "data/beam/inputs.toml", "[span]\nvalu = 5\nreason = 'b'\n")
+    write(root / "data/beam/tests.csv", "2")
+    assert edits.describe(root, root / "notebooks/01.ipynb", "", edits.snapshot(root)).splitlines()[1:] == [
+        "  data/beam/inputs.toml: span.value is absent, and was 5",
+        "  data/beam/inputs.toml: span.valu is 5, and was absent",
+        "  data/beam/tests.csv: the file has changed",
+    ]
+
+
+def test_what_a_newer_format_adds_is_not_taken_for_an_edit(tmp_path, root, monkeypatch):
+    monkeypatch.setattr(edits, "shipped_workbook", lambda: tmp_path / "shipped")
+    write(make_workbook(tmp_path / "shipped", {}) / "data/beam/inputs.toml", "[span]\nvalue = 5\n[rule]\nsince = 2\n")
+    write(root / "data/workbook.toml", "format = 1\n")
+    write(root / "data/beam/inputs.toml", "[span]\nvalue = 6\n")
+    lines = edits.describe(root, root / "01.ipynb", 'Paper("beam")', edits.snapshot(root)).splitlines()
+    assert lines[1:] == ["  data/beam/inputs.toml: span.value is 6, and was 5"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_a_partial_build_merges_with_a_ledger_of_the_old_columns(root, encoding):
+    earlier = claims.read_rows(write(root / "old.csv", OLD_LEDGER.encode(encoding)))
+    rebuilt = claims.read_rows(write(root / "new.csv", NEW_ROWS.format("a")))
+    rows = list(csv.DictReader(io.StringIO(claims.merged(earlier, rebuilt).decode("utf-8-sig"))))
+    assert [(row["id"], row["kind"], row["hinges_on"], row["note"]) for row in rows] == [
+        ("a.new", "number", "span", ""),
+        ("b.number", "number", "", "β, kept"),
+        ("b.trend", "conclusion", "", ""),
+        ("b.extra", "ours", "", ""),
+    ]
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["nothing"], "does not pick"),
+        (["0"], "does not pick"),
+        (["--format", "gif"], "pdf, png, svg"),
+        (["--out", "mine"], "is not a ledger"),
+        (["--out", "mine/claims.csv"], "is not a folder"),
+        (["03"], "not a readable notebook"),
+    ],
+)
+def test_bad_arguments(root, capsys, arguments, cause):
+    make_workbook(root, {"01": [], "02": []})
+    write(root / "notebooks/03.ipynb", "{")
+    write(root / "mine/claims.csv", "policy,amount\n")
+    assert main(["build", *arguments]) == 1 and cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("folder, cause", [("notebookz", "no such folder"), ("..", "not a workbook")])
+def test_a_mistyped_workbook_is_an_error(root, monkeypatch, capsys, folder, cause):
+    make_workbook(root, {"01": []})
+    monkeypatch.setenv("RELIB_WORKBOOK", str(root / folder))
+    assert main(["build"]) == 1 and re.search(f"RELIB_WORKBOOK.*{cause}", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize("number, status", [(1, 0), (2, 0), (3, 1)])
+def test_data_formats(root, number, status):
+    write(root / "data/workbook.toml", f"format = {number}\n")
+    assert main(["new", "copy", "--from", "."]) == status
+
+
+def test_the_version_is_one():
+    printed = subprocess.check_output([sys.executable, "-m", "relib", "--version"], text=True)
+    assert printed == f"relib {relib.__version__}\n"
+    assert f"\nversion: {relib.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
+@pytest.mark.whole_workbook
+def test_a_changed_result_fails_the_notebook_tests(workbook):
+    path = workbook / "notebooks/01_flexure.ipynb"
+    edit(workbook / "data/flexure/inputs.toml", "mean = 3500", "mean = 3300")
+    command = [sys.executable, "-m", "pytest", "-x", "--nbval", "--nbval-current-env", path]
+    done = subprocess.run(command, capture_output=True)
+    assert done.returncode == 1 and b"Cell outputs differ" in done.stdout
