@@ -5,18 +5,30 @@ channels:
 dependencies:
   - python>=3.11
   - cloudpickle>=3.0
+  - docutils>=0.21
+  - fonttools>=4.50
+  - furo>=2025.12.19
   - ipykernel>=6.29
+  - ipython>=8.24
   - ipywidgets>=8.1
+  - jupyter_client>=8.6
   - jupyterlab>=4.2
   - matplotlib>=3.10
+  - myst-nb>=1.4
   - nbclient>=0.10
-  - nbconvert>=7.16
+  - nbformat>=5.10
+  - nh3>=0.3
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
+  - pillow>=10.3
+  - platformdirs>=4.2
+  - psutil>=5.9.8
   - scipy>=1.15
+  - sphinx>=9.0
   - tqdm>=4.66
+  - xlrd>=2.0.1
   - pip
   - pip:
-      - latex2mathml>=3.77
+      - sphinx-mathjax-offline>=0.0.2
       - -e .

@@ -1,72 +1,169 @@
-"""The project as a package: its dependencies, its layers, and an installed wheel."""
+"""The project as a package: its dependencies, what it ships, and an installed wheel."""
 
+import ast
 import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
+import tarfile
 import tomllib
 import venv
+import zipfile
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import yaml
 from conftest import ROOT
+from IPython.core.inputtransformer2 import TransformerManager
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from small_workbooks import write
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+from relib.workbook.notebooks import code, every_notebook, read_notebook
+
+SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+NEEDED = SETTINGS["project"]["dependencies"]
+EXTRAS = SETTINGS["project"]["optional-dependencies"]
+FOR_FIGURES = SETTINGS["dependency-groups"]["figures"]
+
+
+def names(requirements):
+    return {canonicalize_name(Requirement(requirement).name) for requirement in requirements}
+
+
+def pins(lock):
+    text = (ROOT / lock).read_text(encoding="utf-8")
+    assert "://" not in text
+    return set(re.findall(r"^([\w-]+)==(\S+)", text, re.MULTILINE))
+
+
+def undeclared(sources, requirements):
+    """The modules that the sources import, and that neither Python, the project nor the requirements provide."""
+    modules = set()
+    for node in (node for source in sources for node in ast.walk(ast.parse(source))):
+        if isinstance(node, ast.Import):
+            modules |= {alias.name.partition(".")[0] for alias in node.names}
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            modules.add(node.module.partition(".")[0])
+    modules -= {"relib", "benchmarks", *sys.stdlib_module_names, *(path.stem for path in ROOT.glob("tests/**/*.py"))}
+    providers = packages_distributions()
+    return {module for module in modules if not names(providers.get(module, [module])) & names(requirements)}
+
+
+def texts(paths):
+    return [path.read_text(encoding="utf-8") for path in paths]
+
+
+def test_all_that_is_imported_is_declared():
+    package, site = set(ROOT.glob("relib/**/*.py")), set(ROOT.glob("relib/workbook/site/*.py"))
+    notebooks = [TransformerManager().transform_cell(code(read_notebook(path))) for path in every_notebook(ROOT)]
+    assert undeclared(texts(package) + notebooks, NEEDED) == set()
+    assert undeclared(texts(package - site) + notebooks, FOR_FIGURES) == set()
+    for_tests = NEEDED + EXTRAS["test"] + EXTRAS["browser"] + ["pystra"]  # `make bench` installs that peer
+    assert undeclared(texts([*ROOT.glob("tests/**/*.py"), *ROOT.glob("benchmarks/*.py")]), for_tests) == set()
 
 
 def test_the_conda_environment_agrees_and_installs_relib():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
-    expected = [*PROJECT["dependencies"], "python" + PROJECT["requires-python"], "pip", "-e ."]
-    assert sorted(conda + pip["pip"]) == sorted(expected)
-
-
-def test_the_lock_file_covers_the_project():
-    lock = (ROOT / "requirements.lock").read_text(encoding="utf-8")
-    pins = dict(re.findall(r"^([\w-]+)==(\S+)", lock, re.MULTILINE))
-    for requirement in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["test"]):
-        assert pins[requirement.name] in requirement.specifier
-    assert "://" not in lock
+    listed = [entry.replace("_", "-") for entry in conda + pip["pip"]]
+    assert sorted(listed) == sorted([*NEEDED, "python" + SETTINGS["project"]["requires-python"], "pip", "-e ."])
 
 
 @pytest.mark.parametrize(
-    "module, absent",
+    "lock, requirements",
     [
-        ("relib", "matplotlib IPython nbformat pandas relib.structures"),
-        ("relib.structures", "matplotlib IPython"),
-        ("relib.report", "relib.structures"),
+        ("requirements.lock", FOR_FIGURES),
+        ("requirements-reading.lock", NEEDED),
+        ("requirements-test.lock", NEEDED + EXTRAS["test"]),
     ],
 )
-def test_layers(module, absent):
-    loaded = subprocess.check_output([sys.executable, "-c", f"import sys, {module}; print(*sys.modules)"], text=True)
-    assert module in loaded.split() and not set(absent.split()) & set(loaded.split())
+def test_each_lock_covers_its_part_and_they_agree(lock, requirements):
+    for requirement in map(Requirement, requirements):
+        versions = [version for name, version in pins(lock) if name == requirement.name]
+        assert versions and all(version in requirement.specifier for version in versions), requirement
+    assert pins(lock) <= pins("requirements-test.lock")
 
 
-def test_a_wheel_works_outside_the_checkout(tmp_path):
+def test_plain_make_installs_only_what_the_figures_need():
+    assert not set(dict(pins("requirements.lock"))) & {"openturns", "dask", "mypy", "pytest", "jupyterlab", "sphinx"}
+
+
+def test_the_citation_names_the_five_papers_and_no_year():
+    references = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))["references"]
+    first_authors = [paper["authors"][0]["family-names"] for paper in references]
+    assert first_authors == ["Hara", "Toya", "Katori", "Furuta", "Saikawa"]
+    assert not any("year" in paper for paper in references)
+
+
+def run(*command, cwd):
+    """Run a command with no path to the checkout, in a locale that knows only ASCII."""
+    settings = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONPATH": ""}
+    done = subprocess.run(command, cwd=cwd, env=os.environ | settings, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode(errors="replace")
+    return done.stdout.decode()
+
+
+def package(source, out, *kinds):
+    run(sys.executable, "-m", "build", "--no-isolation", "--skip-dependency-check", *kinds, "--outdir", out, cwd=source)
+    return next(out.glob("*.whl"))
+
+
+@pytest.mark.parametrize("with_git", [True, False])
+def test_only_tracked_files_are_shipped(tmp_path, with_git):
+    source = tmp_path / "source"
+    tracked = ["relib/py.typed", "notebooks/01.ipynb", "data/a.toml", "figures/a/shown.png", "figures/a/spare.png"]
+    for name in tracked:
+        write(source / name, "")
+    for name in ("pyproject.toml", "hatch_build.py", ".gitignore", "LICENSE", "relib/__init__.py"):
+        shutil.copy(ROOT / name, source / name)
+    write(source / "README.md", "![](figures/a/shown.png)")
+    strays = ["notebooks/my_results/stray.csv", "notebooks/.ipynb_checkpoints/stray.ipynb", "html/stray.html"]
+    if with_git:
+        run("git", "init", cwd=source)
+        run("git", "add", ".", cwd=source)
+        strays += ["notebooks/09_stray.ipynb", "data/own/stray.xlsx", "relib/stray.py", "stray.txt"]
+    for name in strays:
+        write(source / name, "private")
+
+    direct = package(source, tmp_path / "direct", "--wheel")
+    through_sdist = package(source, tmp_path / "indirect")
+    for wheel in (direct, through_sdist):
+        with zipfile.ZipFile(wheel) as archive:
+            shipped = {name.removeprefix("relib/_workbook/") for name in archive.namelist() if "dist-info" not in name}
+        assert shipped == {*tracked, "relib/__init__.py", "README.md", "LICENSE"} - {"figures/a/spare.png"}
+    with tarfile.open(next(tmp_path.glob("indirect/*.tar.gz"))) as archive:
+        assert not [name for name in archive.getnames() if "stray" in name]
+
+
+@pytest.mark.whole_workbook
+def test_a_wheel_makes_a_site_and_a_student_edition_that_builds(tmp_path, monkeypatch):
     """The new environment borrows this one's dependencies by path, which leaves out the editable relib."""
-    settings = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONPATH": ""}
-
-    def run(*command, cwd=tmp_path):
-        done = subprocess.run(command, cwd=cwd, env=settings, capture_output=True)
-        assert done.returncode == 0, done.stderr.decode(errors="replace")
-        return done.stdout.decode()
-
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    wheel = package(ROOT, tmp_path, "--wheel")
     venv.create(tmp_path / "env")
     scripts = tmp_path / "env" / Path(sysconfig.get_path("scripts")).name
-    run(sys.executable, "-m", "pip", "--python", tmp_path / "env", "install", "--no-deps", *tmp_path.glob("*.whl"))
-    site = Path(run(scripts / "python", "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
-    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    assert str(site) in run(scripts / "python", "-c", "import relib; print(relib.__file__)")
+    run(sys.executable, "-m", "pip", "--python", tmp_path / "env", "install", "--no-deps", wheel, cwd=tmp_path)
+    site = run(scripts / "python", "-c", "import sysconfig; print(sysconfig.get_path('purelib'))", cwd=tmp_path).strip()
+    Path(site, "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    assert site in run(scripts / "python", "-c", "import relib; print(relib.__file__)", cwd=tmp_path)
 
-    run(scripts / "relib", "build", "--out", "out dir")
-    built, stored = tmp_path / "out dir", ROOT / "figures"
+    copy, stored = tmp_path / "a course", ROOT / "figures"
+    run(scripts / "relib", "new", copy, "--student", cwd=tmp_path)
+    run(scripts / "relib", "html", cwd=copy)
+    assert {path.name for path in copy.glob("html/docs/*")} == {f"{path.stem}.html" for path in ROOT.glob("docs/*.md")}
+    assert (copy / "html/index.html").read_bytes().count(b"<img") == len(
+        re.findall(r"<img|!\[", *texts([ROOT / "README.md"]))
+    )
+    assert (copy / "html/_files/figures/flexure/fig2.pdf").read_bytes() == (stored / "flexure/fig2.pdf").read_bytes()
+
+    run(scripts / "relib", "build", "--store-outputs", cwd=copy)
+    built = copy / "figures"
     assert {p.relative_to(built) for p in built.rglob("*.*")} == {p.relative_to(stored) for p in stored.rglob("*.*")}
     verdicts = [pd.read_csv(folder / "claims.csv", index_col="id").verdict for folder in (built, stored)]
     assert verdicts[0].equals(verdicts[1])
-    run(scripts / "relib", "new", "copy")
-    run(scripts / "relib", "html", cwd=tmp_path / "copy")
-    assert len(list(tmp_path.glob("copy/html/*.html"))) == 8
+    for text in texts(every_notebook(copy)):
+        assert "not answered yet" in text and "is right.\\n" not in text
