@@ -11,8 +11,11 @@ if TYPE_CHECKING:
     from .errors import ConvergenceError, DoubtWarning, InputError
     from .files.samples import read_sample
     from .probability.limit_states.design import partial_factors, solve_design
-    from .probability.limit_states.form import form, fosm, sorm
+    from .probability.limit_states.form import form
+    from .probability.limit_states.fosm import fosm
     from .probability.limit_states.model import Model
+    from .probability.limit_states.sensitivities import sensitivities
+    from .probability.limit_states.sorm import sorm
     from .probability.sampling.crude import monte_carlo
     from .probability.sampling.samplers import failure_probability, importance_sampling
     from .probability.systems.series_parallel import conditional_betas, ditlevsen_bounds, parallel_pf, series_pf
@@ -72,6 +75,7 @@ __all__ = [
     "predictive",
     "quantile_interval",
     "read_sample",
+    "sensitivities",
     "series_pf",
     "service_life",
     "solve_design",
@@ -87,7 +91,10 @@ _MODULES = {
     ".probability.time.first_passage": ["GaussianLoad", "first_passage_pf"],
     ".probability.variables.fitting": ["fit", "plotting_positions"],
     ".probability.variables.small_samples": ["predictive", "quantile_interval"],
-    ".probability.limit_states.form": ["form", "fosm", "sorm"],
+    ".probability.limit_states.form": ["form"],
+    ".probability.limit_states.fosm": ["fosm"],
+    ".probability.limit_states.sensitivities": ["sensitivities"],
+    ".probability.limit_states.sorm": ["sorm"],
     ".probability.time.fuzzy": ["Triangular", "extend"],
     ".probability.limit_states.model": ["Model"],
     ".probability.time.processes": ["PulseProcess", "ShockProcess", "lifetime_maximum"],

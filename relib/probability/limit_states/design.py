@@ -1,66 +1,251 @@
 """From reliability to design: partial factors, and the design that meets a target."""
 
+import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import NoReturn
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from ...errors import ConvergenceError, InputError, _finite, _positive
+from ...errors import (
+    ConvergenceError,
+    DoubtWarning,
+    InputError,
+    _common_labels,
+    _common_shape,
+    _finite,
+    _positive,
+    _warn,
+)
 from .form import form
-from .model import Model
-from .results import FormResult
+from .model import Model, which_cases
+from .results import ByCase, FormResult, Result
+
+_SOLVED = 1e-7  # in β
+_CLOSE_ENOUGH = 0.02  # in β: a sampler's estimate moves in small steps, and may step over the target
+_SCAN_POINTS = 15  # inside a bracket whose ends lie on one side of the target, to learn why
+_CERTAIN = 40.0  # stands for an infinite β, with which a root finder cannot work; Φ(−40) underflows to 0
 
 
-def partial_factors(result: FormResult, characteristic: Mapping[str, Any]) -> dict[str, Any]:
-    """γ = X_k/X* for a resistance (α ≥ 0) and X*/X_k for a load (EN 1990, annex C).
+def partial_factors(result: FormResult, characteristic: Mapping[str, ArrayLike]) -> dict[str, ByCase]:
+    """The factors that take characteristic values X_k to the design point X* (EN 1990, annex C).
 
-    `characteristic` gives X_k by name, in each variable's own unit.
+    γ = X*/X_k for a load, and X_k/X* for a resistance. A load is a variable whose growth *in size* lowers g, so the
+    factors are the same under either sign convention.
+
+    Parameters
+    ----------
+    result : FormResult
+        From `form` or `sorm`.
+    characteristic : dict or pandas.Series
+        X_k by name, in each variable's own unit. For a sweep, each may be an array.
+
+    Returns
+    -------
+    dict
+        γ by name, for the variables in `characteristic`.
+
+    Warns
+    -----
+    DoubtWarning
+        If the result has doubts.
+
+    Examples
+    --------
+    >>> import relib as rl
+    >>> model = rl.Model(lambda R, S: R - S, {"R": rl.Normal(25, std=3), "S": rl.Normal(10, std=4)})
+    >>> gamma = rl.partial_factors(rl.form(model), {"R": 22, "S": 14})
+    >>> print(f"{gamma['R']:.2f} and {gamma['S']:.2f}")
+    1.12 and 1.40
     """
+    if not hasattr(result, "design_point"):
+        raise InputError("partial factors need a design point: give the result of form or sorm")
+    characteristic = dict(characteristic)
+    _common_labels("the sweep and the characteristic values", result, *characteristic.values())
     factors = {}
     for name, value in characteristic.items():
         if name not in result.alpha:
             raise InputError(f"{name} is not among the random variables: {', '.join(result.alpha)}")
-        ratio = np.divide(result.design_point[name], _finite(f"the characteristic {name}", value))
-        if not np.all((ratio > 0) & np.isfinite(ratio)):
-            raise InputError(f"{name} has no partial factor: its design and characteristic values differ in sign")
-        factors[name] = np.where(result.alpha[name] >= 0, 1 / ratio, ratio)[()]
+        at_design, nominal = result.design_point[name], _finite(f"the characteristic {name}", value)
+        _common_shape(f"the sweep and the characteristic {name}", at_design, nominal)
+        if not np.all(np.sign(at_design) * np.sign(nominal) > 0):
+            raise InputError(
+                f"{name} has no partial factor: its design and characteristic values differ in sign, or one is zero"
+            )
+        is_load = result.alpha[name] * np.sign(nominal) < 0
+        factors[name] = np.where(is_load, at_design / nominal, nominal / at_design)[()]
+    if result.doubts:
+        _warn("the partial factors rest on a design point that is in doubt: " + "; ".join(result.doubts))
     return factors
 
 
 def solve_design(
-    make_model: Callable[[Any], Model],
-    bracket: tuple[Any, Any],
+    make_model: Callable[[ByCase], Model],
+    bracket: tuple[ArrayLike, ArrayLike],
     *,
-    beta: Any = None,
-    pf: Any = None,
-    method: Callable[[Model], Any] = form,
-) -> Any:
-    """The x within `bracket` for which `method(make_model(x))` meets a target `beta` or `pf`.
+    beta: ArrayLike | None = None,
+    pf: ArrayLike | None = None,
+    method: Callable[[Model], Result] = form,
+) -> ByCase:
+    """The design x for which `method(make_model(x))` meets a target, by Chandrupatla's (1997) bracketing method.
 
-    If the target is an array, or the model a sweep, all the designs are solved together.
+    Parameters
+    ----------
+    make_model : callable
+        Makes the Model for a design value x, such as a mean strength or a width.
+    bracket : (low, high)
+        Values of x, in its own unit, that give a β on either side of the target.
+    beta, pf : float or array_like
+        The target: give one of the two. If it is an array, or the model a sweep, all are solved together.
+    method : callable, default `form`
+        Takes a Model, and returns a result with a `beta`.
+
+    Returns
+    -------
+    float or ndarray
+        The design value x.
+
+    Raises
+    ------
+    InputError
+        If the bracket's ends do not enclose the target. The message says what β does between them.
+    ConvergenceError
+        If β jumps across the target, or cannot be found on the way to it.
+
+    Warns
+    -----
+    DoubtWarning
+        Once, with the method's doubts about the final design. Those about trial designs are dropped.
+
+    Examples
+    --------
+    >>> import relib as rl
+    >>> def beam(mean):
+    ...     return rl.Model(lambda R, S: R - S, {"R": rl.Normal(mean, std=3), "S": rl.Normal(10, std=4)})
+    >>> print(f"{rl.solve_design(beam, (10, 60), beta=3):.2f}")
+    25.00
     """
-    if (beta is None) == (pf is None):
-        raise InputError("give exactly one of beta= and pf=")
-    if pf is not None and np.any(_positive("pf", pf) >= 1):
-        raise InputError("the target pf must be below 1")
-    target = _finite("beta", beta) if pf is None else -ndtri(pf)
+    from scipy.optimize.elementwise import find_root
+
+    target = _target(beta, pf)
+    if not hasattr(bracket, "__len__") or len(bracket) != 2:
+        raise InputError(f"the bracket must be a pair (low, high), not {bracket!r}")
+    trials = _Trials(make_model, method, [beta, pf, *bracket])
     low, high = (_finite("bracket", end) for end in bracket)
-    ends = method(make_model(low)).beta, method(make_model(high)).beta
-    target, low, high, at_low, at_high = np.broadcast_arrays(target, low, high, *ends)
-    if (outside := ~((at_low - target) * (at_high - target) <= 0)).any():
-        raise InputError(
-            f"the target β = {target[outside][0]:.3g} is not within the bracket, whose ends give "
-            f"{at_low[outside][0]:.3g} and {at_high[outside][0]:.3g}: widen it"
-        )
+    at_low, at_high = trials.at_end(low), trials.at_end(high)
+    _common_shape("the target, the bracket and the model's sweep", target, low, high, at_low, at_high)
+    target, low, high, at_low, at_high = np.broadcast_arrays(target, low, high, at_low, at_high)
+    if (one_sided := np.flatnonzero((at_low - target) * (at_high - target) > 0)).size:
+        _explain_bracket(trials, target, (low, high), (at_low, at_high), one_sided)
+
     design = np.array(low, dtype=float)
 
-    def shortfall(x: np.ndarray, index: np.ndarray) -> np.ndarray:
-        design.flat[index] = x  # find_root passes only the unsolved cases, but the model needs them all
-        return np.ravel(method(make_model(design[()])).beta - target)[index]
+    def excess(x: np.ndarray, unsolved: np.ndarray) -> np.ndarray:
+        design.flat[unsolved] = x  # find_root passes only the unsolved cases, but the model needs them all
+        return np.ravel(trials.inside(design) - target)[unsolved]
 
-    root = find_root(shortfall, (low.ravel(), high.ravel()), args=(np.arange(low.size),), tolerances={"fatol": 1e-7})
-    if not np.all(abs(root.f_x) < 0.02):
-        raise ConvergenceError("β jumps across the target: no design within the bracket meets it")
-    return root.x.reshape(low.shape)[()]
+    root = find_root(excess, (low.ravel(), high.ravel()), args=(np.arange(low.size),), tolerances={"fatol": _SOLVED})
+    design = root.x.reshape(low.shape)
+    miss = abs(trials.inside(design) - target)
+    if (jumps := np.flatnonzero(miss > _CLOSE_ENOUGH + trials.standard_error)).size:
+        where = which_cases(jumps, design.shape)
+        cause = f"β jumps across the target at x = {design.flat[jumps[0]]:.6g}{where}, so no design there meets it"
+        raise ConvergenceError("; ".join([cause, *trials.doubts]))
+    if trials.doubts:
+        _warn("the design rests on a β that is in doubt: " + "; ".join(trials.doubts))
+    return design[()]
+
+
+def _target(beta: ArrayLike | None, pf: ArrayLike | None) -> ByCase:
+    if (beta is None) == (pf is None):
+        raise InputError("give exactly one of beta= and pf=")
+    if pf is None:
+        return _finite("beta", beta)
+    if np.any((probability := _positive("pf", pf)) >= 1):
+        raise InputError("the target pf must be below 1")
+    return -ndtri(probability)
+
+
+class _Trials:
+    """β at trial designs. The `doubts` and the `standard_error` in β are those of the latest."""
+
+    def __init__(self, make_model: Callable[[ByCase], Model], method: Callable[[Model], Result], given: list) -> None:
+        self._make_model, self._method, self._given = make_model, method, given
+        self.doubts: list[str] = []
+        self.standard_error: ByCase = 0.0
+
+    def beta(self, x: ByCase) -> np.ndarray:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DoubtWarning)
+            model = self._make_model(np.array(x)[()])  # a copy, which it is free to change
+            _common_labels("the target, the bracket and the model's sweep", model, *self._given)
+            result = self._method(model)
+        self.doubts = list(getattr(result, "doubts", ()))
+        for warning in caught:
+            if not issubclass(warning.category, DoubtWarning):
+                warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
+            elif not any(str(warning.message) in doubt for doubt in self.doubts):
+                self.doubts.append(str(warning.message))
+        beta = np.clip(np.asarray(result.beta, dtype=float), -_CERTAIN, _CERTAIN)
+        with np.errstate(all="ignore"):
+            density = np.exp(-(beta**2) / 2) / np.sqrt(2 * np.pi)
+            self.standard_error = getattr(result, "std_error", 0.0) / density
+        return beta
+
+    def at_end(self, x: ByCase) -> np.ndarray:
+        return self._defined(x, "the bracket's end", InputError)
+
+    def inside(self, x: ByCase) -> np.ndarray:
+        return self._defined(x, "a design inside the bracket", ConvergenceError)
+
+    def _defined(self, x: ByCase, place: str, error: type[Exception]) -> np.ndarray:
+        """β, or an error that says at which design there is none, and why."""
+        try:
+            beta = self.beta(x)
+        except (ConvergenceError, InputError) as cause:
+            value = "" if np.ndim(x) else f" x = {x:.6g}"
+            raise type(cause)(f"at {place}{value}: {cause}") from cause
+        if (undefined := np.flatnonzero(np.isnan(beta))).size:
+            first = np.broadcast_to(x, beta.shape).flat[undefined[0]]
+            message = f"β is undefined (NaN) at {place} x = {first:.6g}{which_cases(undefined, beta.shape)}"
+            raise error("; ".join([message, *self.doubts]))
+        return beta
+
+
+def _explain_bracket(
+    trials: _Trials,
+    target: np.ndarray,
+    ends: tuple[np.ndarray, np.ndarray],
+    at_ends: tuple[np.ndarray, np.ndarray],
+    cases: np.ndarray,
+) -> NoReturn:
+    """Refuse a bracket whose ends lie on one side of the target, with advice from a scan of β between them."""
+    case = cases[0]
+    designs = np.linspace(*ends, _SCAN_POINTS + 2)
+    betas = np.full(len(designs), np.nan)
+    betas[0], betas[-1] = at_ends[0].flat[case], at_ends[1].flat[case]
+    for i in range(1, len(designs) - 1):
+        try:
+            betas[i] = np.broadcast_to(trials.beta(designs[i]), target.shape).flat[case]
+        except (ConvergenceError, InputError):
+            continue  # the others may still tell
+    x, aim = designs.reshape(len(designs), -1)[:, case], target.flat[case]
+    gap = (betas - aim) * np.sign(betas[0] - aim)  # positive on the ends' side of the target
+    best = np.nanargmin(gap)
+
+    if gap[best] <= 0:
+        advice = (
+            f"but β is {betas[best]:.3g} at x = {x[best]:.6g}, so it crosses the target at least twice inside: "
+            "narrow the bracket, with that for one end"
+        )
+    elif gap[best] < min(gap[0], gap[-1]) - _CLOSE_ENOUGH:
+        advice = f"and β turns back inside it, at about {betas[best]:.3g} near x = {x[best]:.6g}, short of the target"
+    elif np.nanmax(gap) - gap[best] < 10 * _SOLVED:
+        advice = "and β does not change with x: check that make_model uses its argument"
+    else:
+        advice = f"so widen it beyond x = {x[0] if gap[0] < gap[-1] else x[-1]:.6g}"
+    raise InputError(
+        f"the target β = {aim:.3g} is not between the β of the bracket's ends, {betas[0]:.3g} and {betas[-1]:.3g}"
+        f"{which_cases(cases, target.shape)}, {advice}"
+    )

@@ -6,10 +6,12 @@ from concurrent.futures import Executor
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from .gateway import Answer, UserFunction
 from .model import Model
+from .noise import measure_noise
 
 _QUIET_SECONDS = 3  # a shorter analysis shows no progress bar
 
@@ -33,13 +35,19 @@ class LimitState:
         fixed = {name: value for name, value in model._constants.items() if name in taken and name not in model._swept}
         varying = [name for name in taken if name not in fixed]
         self._g = UserFunction(model.g, "g", varying, fixed, model.vectorized, executor=executor, count=self._count)
+        self._noise: np.ndarray | None = None
         self._start = time.monotonic()
         self._bar: Any = None
 
     def run(self, analysis: Callable[[Self], Answer]) -> Answer:
         """`analysis(self)`, begun again point by point if g turns out to mix the points of a batch."""
+
+        def afresh() -> Answer:
+            self._noise = None
+            return analysis(self)
+
         with self:
-            return self._g.run(lambda: analysis(self))
+            return self._g.run(afresh)
 
     def __enter__(self) -> Self:
         self._quiet = np.errstate(all="ignore")  # NaN and overflow are expected, and dealt with
@@ -56,7 +64,14 @@ class LimitState:
         """The size of the largest batch that the budget still allows, with room for its spot checks."""
         return max(self.budget - self.evaluations - self._g.most_checks, 0)
 
-    def __call__(self, u: np.ndarray, cases: Any = None) -> np.ndarray:
+    @property
+    def noise(self) -> np.ndarray:
+        """For each case, g's noise as a share of its change over one standard deviation. Measured when first used."""
+        if self._noise is None:
+            self._noise = measure_noise(self, np.zeros((self.dimension, self.model._size)), np.arange(self.model._size))
+        return self._noise
+
+    def __call__(self, u: np.ndarray, cases: ArrayLike | None = None) -> np.ndarray:
         """g at u, of shape (variable, ..., case), for some `cases` of the sweep or for all. NaN where undefined."""
         model = self.model if cases is None else self.model._cases(cases)
         return self.at(model._physical(u), u.size // len(u)).reshape(u.shape[1:])

@@ -13,6 +13,7 @@ from concurrent.futures import Executor
 from copy import copy
 from difflib import get_close_matches
 from functools import lru_cache
+from math import isnan
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -121,8 +122,8 @@ class UserFunction:
         self._takes_arrays = self._checking or bool(vectorized)
         self._refuses_arrays = not self._takes_arrays
         self._usual_size: np.ndarray | None = None  # of its values; known once a batch has passed its check
-        self._checked_from = np.full(len(self.varying), np.inf)
-        self._checked_to = np.full(len(self.varying), -np.inf)
+        self._checked_from = [np.inf] * len(self.varying)
+        self._checked_to = [-np.inf] * len(self.varying)
         if executor is not None:
             import cloudpickle  # plain pickle refuses lambdas
 
@@ -162,37 +163,44 @@ class UserFunction:
             self._takes_arrays, self._refuses_arrays = False, True
             return None
         suspects = self._suspects(columns, values)
-        alone = self._evaluate("alone", _table([column[suspects] for column in columns], len(suspects)))
-        if self._agree(values[suspects], alone):
+        alone = self._evaluate("alone", np.array(list(suspects.values())).T)
+        if self._agree(values[list(suspects)], alone):
             return values
         self._takes_arrays = False
         if self._usual_size is not None:
             raise _MixesPoints
         return None
 
-    def _suspects(self, columns: list[np.ndarray], values: np.ndarray) -> np.ndarray:
-        """The points to check: the extreme values, a NaN, and each variable's furthest step onto new ground."""
-        size, flat = len(values), values.ravel()
-        found = {flat.argmin(), flat.argmax()}
-        if np.isnan(flat[min(found)]) and not np.isnan(flat).all():  # argmin and argmax both stop at the first NaN
-            found |= {np.nanargmin(flat), np.nanargmax(flat)}
-        suspects = {int(i) // (flat.size // size) for i in found}
-        for i, column in enumerate(columns):
-            checked = [column.item(point) for point in suspects]
+    def _suspects(self, columns: list[np.ndarray], values: np.ndarray) -> dict[int, list[float]]:
+        """The points to check, by position: the extreme values, a NaN, and each variable's furthest new ground."""
+        suspects: dict[int, list[float]] = {}
+
+        def suspect(position: int) -> None:
+            suspects[position] = [column.item(position) for column in columns]
+
+        total = values.sum(axis=tuple(range(1, values.ndim))) if values.ndim > 1 else values  # of each point's row
+        extremes = [total.argmin(), total.argmax()]
+        if isnan(total.item(extremes[0])):  # both stop at the first NaN
+            extremes = [extremes[0], np.fmin(total, np.inf).argmin(), np.fmax(total, -np.inf).argmax()]
+        for extreme in extremes:
+            suspect(int(extreme))
+
+        for i, (column, checked) in enumerate(zip(columns, zip(*suspects.values()))):
             start, end = min(self._checked_from[i], *checked), max(self._checked_to[i], *checked)
             margin = _NEW_GROUND * (end - start)
-            lowest, highest = int(column.argmin()), int(column.argmax())
+            lowest, highest = column.argmin(), column.argmax()
             if column.item(lowest) < start - margin:
-                suspects.add(lowest)
+                suspect(int(lowest))
                 start = column.item(lowest)
             if column.item(highest) > end + margin:
-                suspects.add(highest)
+                suspect(int(highest))
                 end = column.item(highest)
             self._checked_from[i], self._checked_to[i] = start, end
-        if size > _TASKS or len(suspects) == 1:
-            # A point in the tail may be right itself, and spoil those that share its call.
-            suspects |= {point - 1 if point else 1 for point in suspects}
-        return np.array(sorted(suspects))
+
+        if len(values) > _TASKS or len(suspects) == 1:
+            for position in list(suspects):  # a point in the tail may be right itself, and spoil those in its call
+                suspect(position - 1 if position else 1)
+        return suspects
 
     def _agree(self, together: np.ndarray, alone: np.ndarray) -> bool:
         if together.size != alone.size:
@@ -200,8 +208,8 @@ class UserFunction:
         alone = alone.reshape(together.shape)
         usual = self._usual_size
         if usual is None:
-            usual = np.sort(np.where(np.isfinite(alone), abs(alone), 0), axis=0)[len(alone) // 2]
-        if not (together == alone).all():
+            usual = np.sort(np.where(np.isfinite(alone), abs(alone), 0), axis=0)[(len(alone) - 1) // 2]
+        if together.tobytes() != alone.tobytes():
             close = np.isfinite(alone) & (abs(together - alone) <= _AGREEMENT * np.maximum(usual, abs(alone)))
             if not (close | (together == alone) | (np.isnan(together) & np.isnan(alone))).all():
                 return False
@@ -252,7 +260,7 @@ class _Caller(NamedTuple):
 
     def together(self, table: np.ndarray) -> np.ndarray:
         """One call, with arrays."""
-        values = self._numbers(self._call(table))
+        values = np.asarray(self._call(table))
         if self.points_axis == -1 and values.ndim > 1:
             values = np.moveaxis(values, -1, 0)
         if values.shape[:1] != table.shape[1:] or (self.points_axis is None and values.ndim > 1):

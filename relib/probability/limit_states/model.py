@@ -1,4 +1,7 @@
-"""A limit state with its variables, and the map from standard normal space to them."""
+"""A limit state with its variables, and the map from standard normal space to them.
+
+Inside, a sweep is flat: each array parameter has one entry for each case, and the cases run along the last axis.
+"""
 
 from collections.abc import Callable, Mapping
 from copy import copy
@@ -6,67 +9,102 @@ from math import prod
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import InputError, _by_label, _common_labels, _common_shape, _finite
-from ..variables.families import Normal, Variable, as_variable
+from ..variables.families import Normal, as_variable, is_variable
 from ..variables.nataf import checked_correlation, normal_correlation
+from ..variables.variable import Distribution
 from .gateway import checked_vectorized, match_arguments
+
+_CASES_NAMED = 8  # a message lists no more of a sweep's cases than this
 
 
 class Model:
-    """A limit state g, called by name with NumPy arrays, and its variables. Failure is g ≤ 0.
+    """A limit state g and its variables. Failure is g ≤ 0.
 
-    A variable is one of relib's, a frozen SciPy distribution, or a plain number. Array parameters broadcast
-    into a sweep of shape `shape`. `correlation` is Pearson's, over the random variables in order (Nataf model).
+    Parameters
+    ----------
+    g : callable
+        Takes the variables by name, and returns one number. It may be written for arrays or for scalars, and may
+        change its arguments. A random variable that it does not take is named in each result's `doubts`.
+    variables : dict or pandas.Series
+        By name: a relib variable, a continuous SciPy distribution, or a plain number, in any consistent units.
+        Array parameters broadcast into a sweep. Series among them must have the same labels in the same order.
+    correlation : array_like or pandas.DataFrame, optional
+        Pearson's correlations of the random variables: in their order, or in any order if it is labelled by their
+        names. They are joined by Nataf's model (Liu and Der Kiureghian 1986).
+    vectorized : bool, optional
+        True calls g with arrays of points, unchecked, and False calls it point by point. By default it gets arrays
+        for as long as spot checks show that each point's value is what it would be alone.
+
+    Attributes
+    ----------
+    shape : tuple of int
+        The shape of the sweep, and so of each result's `beta` and `pf`. It is () for one case.
+
+    Examples
+    --------
+    >>> import relib as rl
+    >>> model = rl.Model(lambda R, S: R - S, {"R": rl.Normal([20, 25, 30], std=3), "S": rl.Normal(10, std=4)})
+    >>> rl.form(model).beta.round(2)
+    array([2., 3., 4.])
     """
 
     def __init__(
         self,
-        g: Callable[..., Any],
-        variables: Mapping[str, Any],
-        correlation: Any = None,
+        g: Callable[..., ArrayLike],
+        variables: Mapping[str, Distribution | ArrayLike],
+        correlation: ArrayLike | None = None,
         vectorized: bool | None = None,
     ) -> None:
-        if hasattr(variables, "iloc"):
-            variables = dict(variables)
-        if not callable(g) or not isinstance(variables, Mapping):
+        if not callable(g) or not (isinstance(variables, Mapping) or hasattr(variables, "iloc")):
             raise InputError("a Model needs a function, and a dictionary from names to variables")
-        self.g, self.variables = g, dict(variables)
-        self.vectorized = checked_vectorized(vectorized)
-        self._labels = _common_labels("the variables' array parameters", *variables.values())
-        values = {
-            name: as_variable(v, name) if hasattr(v, "cdf") else _finite(name, v) for name, v in variables.items()
-        }
-        means = {name: v.mean + v.std if isinstance(v, Variable) else v for name, v in values.items()}
-        self.shape = _common_shape("the variables' array parameters", *means.values())
-        self._size = prod(self.shape)
-        self._swept = [name for name, mean in means.items() if getattr(mean, "shape", ())]
-        self._random = {name: v for name, v in values.items() if isinstance(v, Variable)}
-        self._constants: dict[str, Any] = {name: v for name, v in values.items() if name not in self._random}
+        self.g, self.vectorized = g, checked_vectorized(vectorized)
+        self.variables: dict[str, Any] = dict(variables)
+        self._random = {name: as_variable(v, name) for name, v in self.variables.items() if is_variable(v)}
+        self._constants = {name: _finite(name, v) for name, v in self.variables.items() if name not in self._random}
         if not self._random:
             raise InputError("a Model needs at least one random variable")
-        self._arguments = match_arguments(g, "g", variables, self._random)
-        correlation = _by_label("the correlation matrix", correlation, list(self._random))
-        if self._swept:
-            self._change_sweep(lambda array: np.broadcast_to(array, self.shape).ravel())
-        # One array operation maps all the plain normals at once; the other variables are mapped one by one.
-        self._others = {k: i for i, (k, v) in enumerate(self._random.items()) if type(v) is not Normal or v._shape}
-        moments = [(0, 1) if k in self._others else (v.mean, v.std) for k, v in self._random.items()]
-        self._means, self._stds = np.array(moments).T[:, :, None]
-        self.correlation = None if correlation is None else checked_correlation(correlation, len(self._random))
-        self._cholesky = None
-        if self.correlation is not None:
+        self._arguments = match_arguments(g, "g", self.variables, self._random)
+        self._flatten_sweep()
+        self._gather_normals()
+
+        self.correlation = self._cholesky = None
+        if correlation is not None:
+            in_order = _by_label("the correlation matrix", correlation, list(self._random))
+            self.correlation = checked_correlation(in_order, len(self._random))
             self._cholesky = np.linalg.cholesky(normal_correlation(self._random, self.correlation, self._size))
+
+    def _flatten_sweep(self) -> None:
+        what = "the variables' array parameters"
+        self._labels = _common_labels(what, *self.variables.values())
+        shapes = {name: variable._shape for name, variable in self._random.items()}
+        shapes |= {name: getattr(constant, "shape", ()) for name, constant in self._constants.items()}
+        self._swept = [name for name, shape in shapes.items() if shape]
+        self.shape = _common_shape(what, *(np.empty(shapes[name]) for name in self._swept))
+        self._size = prod(self.shape)
+        self._change_sweep(lambda array: np.broadcast_to(array, self.shape).ravel())
+
+    def _gather_normals(self) -> None:
+        """Prepare one array operation that maps all the plain normals at once. The others are mapped one by one."""
+        self._means, self._stds = np.zeros((len(self._random), 1)), np.ones((len(self._random), 1))
+        self._others = {}
+        for row, (name, variable) in enumerate(self._random.items()):
+            if type(variable) is Normal and name not in self._swept:
+                self._means[row], self._stds[row] = variable.mean, variable.std
+            else:
+                self._others[name] = row
 
     @property
     def normal_correlation(self) -> np.ndarray:
-        """The correlation of the random variables' images in normal space."""
+        """The correlation of the random variables' images in normal space: a matrix, or one for each case."""
         n = len(self._random)
         if self._cholesky is None:
             return np.eye(n)
         return (self._cholesky @ self._cholesky.mT).reshape(*self.shape, n, n)
 
-    def _change_sweep(self, change: Callable[[Any], Any]) -> None:
+    def _change_sweep(self, change: Callable[[np.ndarray], np.ndarray]) -> None:
         self._random = {k: v._mapped(change) if k in self._swept else v for k, v in self._random.items()}
         self._constants = {k: change(v) if k in self._swept else v for k, v in self._constants.items()}
 
@@ -81,17 +119,25 @@ class Model:
             part._cholesky = self._cholesky[index]
         return part
 
+    def _images(self, u: np.ndarray) -> np.ndarray:
+        """The variables' correlated normal images z = L·u, from independent u of shape (variable, ..., case)."""
+        if self._cholesky is None:
+            return u
+        if self._size == 1:
+            return np.tensordot(self._cholesky[0], u, 1)
+        return np.einsum("cij,j...c->i...c", self._cholesky, u)
+
     def _physical(self, u: np.ndarray) -> dict[str, Any]:
-        """Flat arrays of values by name, from u of shape (variable, ..., case)."""
-        if (lower := self._cholesky) is not None:
-            u = np.tensordot(lower[0], u, 1) if self._size == 1 else np.einsum("cij,j...c->i...c", lower, u)
-        rows = u.reshape(len(u), -1) * self._stds
+        """Flat arrays of values by name, from u of shape (variable, ..., case): x = F⁻¹(Φ(z))."""
+        z = self._images(u)
+        rows = z.reshape(len(z), -1) * self._stds
         rows += self._means
-        for name, i in self._others.items():
-            rows[i] = self._random[name]._from_normal(u[i]).ravel()
-        return self._named(rows, u.shape[1:])
+        for name, row in self._others.items():
+            rows[row] = self._random[name]._from_normal(z[row]).ravel()
+        return self._named(rows, z.shape[1:])
 
     def _named(self, rows: np.ndarray, shape: tuple[int, ...]) -> dict[str, Any]:
+        """The random variables' rows by name, with the constants beside them."""
         x: dict[str, Any] = dict(zip(self._random, rows))
         for name, value in self._constants.items():
             x[name] = np.broadcast_to(value, shape).flatten() if name in self._swept else value
@@ -104,11 +150,17 @@ class Model:
         return np.broadcast_to(flat, self._size).reshape(self.shape).copy()
 
     def _where(self, index: np.ndarray) -> str:
-        """Words that place the cases `index` in the sweep, for an error message."""
-        if not self.shape:
-            return ""
-        first = [int(i) for i in np.unravel_index(index[0], self.shape)]
-        return f" in {len(index)} of the sweep's {self._size} cases (first at index {first})"
+        """Words that place the cases `index` in the sweep, for a message."""
+        return which_cases(index, self.shape)
 
     def __repr__(self) -> str:
         return "Model(" + ", ".join(f"{name}={value!r}" for name, value in self.variables.items()) + ")"
+
+
+def which_cases(index: np.ndarray, shape: tuple[int, ...]) -> str:
+    """Words that place the flat positions `index` in a sweep of this shape. There are none if it is no sweep."""
+    if not shape:
+        return ""
+    places = ", ".join(str(place.tolist()) for place in np.transpose(np.unravel_index(index[:_CASES_NAMED], shape)))
+    more = f", and on to {np.array(np.unravel_index(index[-1], shape)).tolist()}" if len(index) > _CASES_NAMED else ""
+    return f" in {len(index)} of the sweep's {prod(shape)} cases (at index {places}{more})"

@@ -1,9 +1,14 @@
 """Frozen results that say what was done, what it cost, and any reason for doubt."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import Labels
+
+ByCase = float | NDArray[np.float64]  # an array of the sweep's shape, if the model is a sweep
 
 
 def _brief(value: Any, form: str) -> str:
@@ -14,7 +19,19 @@ def _brief(value: Any, form: str) -> str:
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Result:
-    """`beta` and `pf` are floats, or arrays for a sweep. `evaluations` counts every point at which g was called."""
+    """What every method gives.
+
+    Attributes
+    ----------
+    method : str
+        What was done.
+    beta, pf : float or ndarray
+        The reliability index and the probability of failure; arrays for a sweep.
+    evaluations : int
+        The number of points at which g was called, spot checks included.
+    doubts : tuple of str
+        Each reason found to distrust the answer.
+    """
 
     method: str
     beta: Any
@@ -33,24 +50,44 @@ class Result:
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class FormResult(Result):
-    """`alpha` is positive for resistances; `design_point` is in each variable's own unit."""
+    """A `Result` with a design point.
 
-    alpha: dict[str, Any]
-    design_point: dict[str, Any]
+    Attributes
+    ----------
+    alpha : dict
+        Each random variable's direction cosine: positive if g rises with it, as with a resistance.
+    design_point : dict
+        Each variable's value at the most probable failure, in its own unit.
+    """
+
+    alpha: dict[str, ByCase]
+    design_point: dict[str, ByCase]
+    _labels: Labels = field(default_factory=dict)  # the sweep's, to check those of what is paired with it
 
     def _lines(self) -> list[str]:
         if np.ndim(self.beta):
             return super()._lines()
         width = max(map(len, self.alpha))
         return super()._lines() + [
-            f"{name:{width}}  α = {round(alpha, 3) + 0.0:+.3f}  at {self.design_point[name]:.4g}"
-            for name, alpha in self.alpha.items()
+            f"{name:{width}}  α = {alpha:+z.3f}  at {self.design_point[name]:.4g}" for name, alpha in self.alpha.items()
         ]
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class SamplingResult(Result):
-    """`n` samples made the estimate; g was NaN at `undefined` of them. `interval` holds Pf with 95% confidence."""
+    """A `Result` from random samples.
+
+    Attributes
+    ----------
+    std_error : float or ndarray
+        The standard error of `pf`.
+    n : int or ndarray
+        The number of samples that made the estimate.
+    interval : tuple
+        The ends of an interval that holds Pf with 95% confidence.
+    undefined : int or ndarray
+        The number of samples at which g was NaN.
+    """
 
     std_error: Any
     n: Any

@@ -1,183 +1,244 @@
-"""The search for design points: a batch of quasi-Newton iterations, each with its own line search.
+"""The search for a design point: the point of g = 0 that is nearest the origin of standard normal space.
 
-The first step is Hasofer and Lind's. Later ones learn the curvature (SQP with damped BFGS and an l1 merit
-function: Nocedal and Wright, Numerical Optimization, chapter 18). Arrays are (variable, search).
+`hasofer_lind` is the textbook's iteration, and settles most problems in a few steps. Where g = 0 is so curved that it
+circles or runs away, `search` takes over: the same step, but with the curvature learnt and the length controlled.
+Both run many searches side by side. Arrays are (variable, search), and `cases` gives each search's place in the sweep.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .evaluation import LimitState
+from .noise import FORWARD_LIMIT, central_step, forward_step
+
+_HL_STEPS = 12  # an iteration that has not settled by then is better handed over
+_SETTLED = 3e-5  # the length of the last step; β's error is of the order of its square
+_LONGEST_MOVE = 8.0  # standard deviations: a tangent plane says nothing of g further away than this
+SAME_POINT = 0.25  # design points closer than this stand for the same mode of failure
+_HOMING = 1 / 3  # a step that leaves this share of the way to a known design point is heading for it
+
+_ALIGNED = 1e-5  # the angle between u and the gradient at which `search` stops
+_NEARLY_ALIGNED = 1e-2  # rounding can halt the line search early; β's error is still only the square of this
+_OFF_SURFACE_WEIGHT = 10  # distance from g = 0 enters β in full, so it counts for more than the angle
+_RUNAWAY = 1e6  # a search this far out has found nothing
+_STALLED = 1e-9  # a move this short is none
+_SUFFICIENT_DECREASE = 1e-4  # Armijo's usual constant
+_HALVINGS = 30  # they cut a step to 1e-9 of its length
+_TRUSTED_SHARE = 1e-2  # a step cut shorter was aimed from far off the surface, and says nothing of its curvature
+_DAMPING = 0.2  # Powell's usual constant
 
 
 class Found(NamedTuple):
+    """Where some searches ended. `alpha` is the unit gradient of g, so that u = −β·α at a design point."""
+
     u: np.ndarray
-    alpha: np.ndarray  # the unit gradient of g
+    alpha: np.ndarray
     beta: np.ndarray
     converged: np.ndarray
 
-    def replace(self, where: np.ndarray, other: "Found") -> None:
+    @classmethod
+    def nothing(cls, start: np.ndarray) -> Self:
+        """Searches that have yet to find anything."""
+        count = start.shape[1]
+        return cls(start.copy(), np.full(start.shape, np.nan), np.full(count, np.nan), np.zeros(count, bool))
+
+    def take(self, which: np.ndarray) -> "Found":
+        """Some of the searches."""
+        return Found(*(array[..., which] for array in self))
+
+    def replace(self, which: np.ndarray, other: "Found") -> None:
+        """Overwrite some of the searches."""
         for kept, new in zip(self, other):
-            kept[..., where] = new
+            kept[..., which] = new
 
 
 def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Inner products over the first axis. Of the three ways, the earlier start faster and the last runs faster."""
-    if a.ndim == b.ndim == 1:
-        return a.dot(b)
-    if a.size < 500:
-        return np.vecdot(a, b, axis=0)  # type: ignore[call-overload]  # the stubs lack axis=
+    """Inner products over the first axis."""
     return np.einsum("i...,i...->...", a, b)
+
+
+def norm(a: np.ndarray) -> np.ndarray:
+    """Lengths over the first axis."""
+    return np.sqrt(dot(a, a))
+
+
+class Slopes:
+    """g's gradient by finite differences, with steps that suit its noise."""
+
+    def __init__(self, g: LimitState) -> None:
+        noise = g.noise
+        self.g, self.central = g, noise.max() > FORWARD_LIMIT
+        self.step = central_step(noise) if self.central else forward_step(noise)
+        self.error = 3 * np.sqrt(g.dimension) * noise / self.step  # three standard errors of the unit gradient
+        self._stencil = np.eye(g.dimension, g.dimension + 1, 1)[:, :, None]  # no move, and then one along each axis
+
+    def __call__(self, u: np.ndarray, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """g at u, and its gradient. At the edge of g's domain, the difference is taken on the side where g exists."""
+        step = self.step[cases]
+        moves = self._stencil * step
+        u = np.ascontiguousarray(u)  # picking out columns leaves an order that would make all that follows slow
+        values = self.g(u[:, None] + moves, cases)
+        value = values[0]
+        ahead = (values[1:] - value) / step
+        if not self.central and np.isfinite(ahead).all():
+            return value, ahead
+        behind = (value - self.g(u[:, None] - moves[:, 1:], cases)) / step
+        ahead, behind = np.where(np.isfinite(ahead), ahead, behind), np.where(np.isfinite(behind), behind, ahead)
+        return value, (ahead + behind) / 2
+
+
+def tangent_plane(u: np.ndarray, value: np.ndarray, gradient: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """α and β of the plane on which g, linearised at u, is zero: its unit normal, and its distance from the origin."""
+    steepness = norm(gradient)
+    alpha = gradient / steepness
+    return alpha, value / steepness - dot(alpha, u)
+
+
+def hasofer_lind(slopes: Slopes, start: np.ndarray, cases: np.ndarray, known: np.ndarray | None = None) -> Found:
+    """The HL-RF iteration (Hasofer and Lind 1974; Rackwitz and Fiessler 1978).
+
+    A plane's nearest point to the origin is −β·α. So replace g by its tangent plane, step to that point, and repeat.
+    Where the step is zero, u lies on g = 0 and along the gradient, which is Lagrange's condition for a nearest point.
+    A search that heads for its column of `known` is taken to end there, to save evaluations.
+    """
+    found, live = Found.nothing(start), np.arange(len(cases))
+    u, last_length = start, np.full(len(cases), _LONGEST_MOVE)
+    last_target = last_step = None
+    for _ in range(_HL_STEPS):
+        alpha, beta = tangent_plane(u, *slopes(u, cases))
+        target = -beta * alpha  # the HL-RF step goes here
+        step = target - u
+        length = norm(step)
+
+        settled = length <= _SETTLED + slopes.error[cases] * (1 + abs(beta))
+        if known is not None:
+            returning = norm(target - known[:, live]) < np.maximum(SAME_POINT, _HOMING * norm(u - known[:, live]))
+            target, settled = np.where(returning, known[:, live], target), settled | returning
+        going = ~settled & (length < last_length)  # steps that grow will not converge
+        u = _accelerated(target, step, last_target, last_step)
+        last_target, last_step, last_length = target, step, length
+        if not going.all():
+            found.replace(live[settled], Found(target, alpha, beta, settled).take(settled))
+            if not going.any():
+                break
+            live, cases, u = live[going], cases[going], u[:, going]
+            last_target, last_step, last_length = target[:, going], step[:, going], length[going]
+    return found
+
+
+def _accelerated(
+    target: np.ndarray, step: np.ndarray, last_target: np.ndarray | None, last_step: np.ndarray | None
+) -> np.ndarray:
+    """The blend of the last two targets at which the step would be least (Anderson 1965). It damps a zigzag."""
+    if last_target is None or last_step is None:
+        return target
+    change = step - last_step
+    return target - dot(step, change) / dot(change, change) * (target - last_target)
+
+
+class _Iterate(NamedTuple):
+    """The state of the searches that are still running."""
+
+    index: np.ndarray  # among all the searches
+    cases: np.ndarray
+    u: np.ndarray
+    value: np.ndarray
+    gradient: np.ndarray
+    inverse_hessian: np.ndarray  # of the Lagrangian, ½|u|² + λ·g
+    penalty: np.ndarray
+    stalled: np.ndarray
+
+    def take(self, which: np.ndarray) -> "_Iterate":
+        return _Iterate(*(array[..., which] for array in self))
+
+
+def search(g: LimitState, start: np.ndarray, cases: np.ndarray, iterations: int = 100) -> Found:
+    """The local design point near each start: the least ½|u|² on g = 0, by sequential quadratic programming.
+
+    The method is that of Nocedal and Wright, Numerical Optimization, chapter 18. It begins with a unit Hessian, which
+    makes its first step HL-RF's.
+    """
+    dimension, count = start.shape
+    slopes, found = Slopes(g), Found.nothing(start)
+    unit = np.eye(dimension)[:, :, None].repeat(count, axis=2)
+    now = _Iterate(np.arange(count), cases, start, *slopes(start, cases), unit, np.zeros(count), np.zeros(count, bool))
+    for iteration in range(iterations + 1):
+        alpha, beta = tangent_plane(now.u, now.value, now.gradient)
+        along, radius = dot(alpha, now.u), norm(now.u)
+        off_surface = beta + along
+        angle = norm(now.u - along * alpha) / np.maximum(radius, 1)
+        error = np.maximum(angle, _OFF_SURFACE_WEIGHT * abs(off_surface)) - slopes.error[now.cases]
+        done = ~(error > _ALIGNED) | now.stalled | (radius > _RUNAWAY) | (iteration == iterations)
+        if done.any():
+            converged = error < _NEARLY_ALIGNED + 2 * slopes.error[now.cases]
+            on_surface = np.where(converged, now.u - off_surface * alpha, now.u)
+            found.replace(now.index[done], Found(on_surface, alpha, beta, converged).take(done))
+            if done.all():
+                break
+            now = now.take(~done)
+        now = _sqp_step(slopes, now)
+    return found
+
+
+def _sqp_step(slopes: Slopes, now: _Iterate) -> _Iterate:
+    """Step to the least of the quadratic model on the tangent plane, and learn the curvature from what is found."""
+    normal, inward = _times(now.inverse_hessian, now.gradient), _times(now.inverse_hessian, now.u)
+    rise = dot(now.gradient, normal)  # of g, for a move of `normal`
+    multiplier = (now.value - dot(now.gradient, inward)) / rise  # λ, such that the step ends on the tangent plane
+    step = -inward - multiplier * normal
+
+    # The step goes downhill in merit if the penalty exceeds |λ|. One that was too high falls back gradually.
+    enough = 2 * abs(multiplier)
+    now = now._replace(penalty=np.maximum(enough, (now.penalty + enough) / 4))
+    u, share = _line_search(slopes.g, now, step, normal / rise)
+
+    value, gradient = slopes(u, now.cases)
+    moved = u - now.u
+    change = moved + np.where(share > _TRUSTED_SHARE, multiplier, 0) * (gradient - now.gradient)
+    inverse_hessian = _bfgs(now.inverse_hessian, moved, change)
+    stalled = ~(norm(moved) > _STALLED)
+    return now._replace(u=u, value=value, gradient=gradient, inverse_hessian=inverse_hessian, stalled=stalled)
+
+
+def _line_search(g: LimitState, now: _Iterate, step: np.ndarray, restoring: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Halve each step until the merit ½|u|² + penalty·|g| falls. Returns the new points, and the steps' shares.
+
+    A NaN never passes, so the search stays in g's domain. A move of `restoring` raises g by about 1.
+    """
+    merit = dot(now.u, now.u) / 2 + now.penalty * abs(now.value)
+    descent = _SUFFICIENT_DECREASE * (dot(now.u, step) - now.penalty * abs(now.value))
+    share = np.minimum(1, np.maximum(_LONGEST_MOVE, norm(now.u)) / norm(step))
+    trial, reached = now.u + share * step, np.empty(len(share))
+    pending = np.arange(len(share))
+    for attempt in range(_HALVINGS + 1):
+        reached[pending] = g(trial[:, pending], now.cases[pending])
+        passed = dot(trial, trial) / 2 + now.penalty * abs(reached) <= merit + share * descent
+        if passed.all():
+            break
+        # A full step along a curved surface may only need bringing back to it (the Maratos effect).
+        back = restoring * reached
+        mend = ~passed & (attempt == 0) & (norm(back) < share * norm(step) / 2)
+        halve = ~passed & ~mend
+        share[halve] /= 2
+        trial = np.where(halve, now.u + share * step, np.where(mend, trial - back, trial))
+        pending = np.flatnonzero(~passed)
+    return np.where(passed, trial, now.u), share
+
+
+def _bfgs(inverse: np.ndarray, moved: np.ndarray, change: np.ndarray) -> np.ndarray:
+    """The BFGS update of an inverse Hessian H, for a move s that changed the Lagrangian's gradient by y.
+
+    Where s·y is too small to keep H positive definite, s is first blended with H·y (Powell's damping).
+    """
+    hy = _times(inverse, change)
+    sy, yhy = dot(moved, change), dot(change, hy)
+    blend = np.where(sy < _DAMPING * yhy, (1 - _DAMPING) * yhy / (yhy - sy), 1)
+    s = blend * moved + (1 - blend) * hy
+    sy = dot(s, change)
+    half = s[:, None] * ((sy + yhy) / (2 * sy) * s - hy) / sy
+    return inverse + half + half.transpose(1, 0, 2)
 
 
 def _times(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     return np.einsum("ijm,jm->im", matrices, vectors)
-
-
-def _fine_steps(g: LimitState) -> np.ndarray:
-    """Difference steps, longer for a variable whose scatter is lost in the rounding of its mean."""
-    ratios = [abs(v.mean) / v.std for v in g.model._random.values()]
-    ratio = np.array([r if isinstance(r, float) else r.max() for r in ratios])
-    return np.fmax(1e-6, 6e-8 * np.sqrt(ratio))
-
-
-def _gradient(g: LimitState, u: np.ndarray, value: np.ndarray, cases: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    offsets, h = np.diag(steps)[:, :, None], steps[:, None]
-    ahead = (g(u[:, None] + offsets, cases) - value) / h
-    if steps.min() < 1e-3 and np.isfinite(ahead).all():
-        return ahead
-    behind = (value - g(u[:, None] - offsets, cases)) / h
-    return np.where(np.isfinite(ahead), np.where(np.isfinite(behind), (ahead + behind) / 2, ahead), behind)
-
-
-def quick_search(g: LimitState, start: np.ndarray, cases: np.ndarray) -> Found:
-    """Hasofer and Lind's cheap steps, with Anderson's acceleration. Whatever they do not settle goes to `search`."""
-    n, m = start.shape
-    axis = (m,) * (m > 1)  # a lone search drops its axis: arithmetic on scalars is ten times faster
-    steps = _fine_steps(g).reshape(n, *[1] * len(axis))
-    stencil = np.eye(n, n + 1, 1).reshape(n, n + 1, *steps.shape[1:]) * steps[:, None]
-    u, last, worst = start.reshape(n, *axis), None, np.full(axis, 64.0)
-    for _ in range(12):
-        values = g(u[:, None] + stencil, cases)
-        slope = (values[1:] - values[0]) / steps
-        steepness = np.sqrt(dot(slope, slope))
-        alpha = slope / steepness
-        beta = values[0] / steepness - dot(alpha, u)
-        target = -beta * alpha
-        step = target - u
-        size = dot(step, step)
-        moving = (size < worst) & (size > 1e-9)
-        if not np.count_nonzero(moving):
-            break
-        following = target
-        if last is not None:
-            change = step - last[0]
-            following = target - dot(step, change) / dot(change, change) * (target - last[1])
-        u, last, worst = np.where(moving, following, u), (step, target), size
-    converged = (size <= 1e-9).reshape(m)
-    found = Found(target.reshape(n, m), alpha.reshape(n, m), beta.reshape(m), converged)
-    if not converged.all():
-        found.replace(~converged, search(g, start[:, ~converged], cases[~converged]))
-    return found
-
-
-def search(g: LimitState, start: np.ndarray, cases: np.ndarray, coarse: bool = False, iterations: int = 100) -> Found:
-    """The local design point nearest each start. `coarse` takes long central differences, for a noisy g."""
-    n, m = start.shape
-    steps = np.full(n, 0.02) if coarse else _fine_steps(g)
-    found = Found(start.copy(), np.full((n, m), np.nan), np.full(m, np.nan), np.zeros(m, bool))
-    live, u, value = np.arange(m), start, g(start, cases)
-    slope = _gradient(g, u, value, cases, steps)
-    inverse = np.repeat(np.eye(n)[:, :, None], m, axis=2)
-    penalty, stalled = np.zeros(m), np.zeros(m, bool)
-    for iteration in range(iterations + 1):
-        steepness = np.sqrt(dot(slope, slope))
-        alpha, gap = slope / steepness, value / steepness
-        along, radius = dot(alpha, u), np.sqrt(dot(u, u))
-        error = np.maximum(np.sqrt(abs(radius**2 - along**2)) / np.maximum(radius, 1), 10 * abs(gap))
-        done = stalled | ~(error > (1e-3 if coarse else 1e-5)) | (radius > 1e6) | (iteration == iterations)
-        if done.any():
-            # Rounding can halt the line search just short of the tolerance; β's error is of second order there.
-            at, go = live[done], ~done
-            found.u[:, at], found.alpha[:, at] = (u - gap * alpha * (error < 1e-2))[:, done], alpha[:, done]
-            found.beta[at], found.converged[at] = (gap - along)[done], error[done] < 1e-2
-            if not go.any():
-                break
-            state: list[Any] = [live, cases, u, value, slope, inverse, penalty, radius]
-            live, cases, u, value, slope, inverse, penalty, radius = (array[..., go] for array in state)
-        normal, inward = _times(inverse, slope), _times(inverse, u)
-        curvature = dot(slope, normal)
-        multiplier = (value - dot(slope, inward)) / curvature
-        step = -inward - multiplier * normal
-        penalty = np.maximum(2 * abs(multiplier), (penalty + 2 * abs(multiplier)) / 4)
-        new_u, value, length = _line_search(g, u, value, cases, step, penalty, normal / curvature, radius)
-        new_slope, moved = _gradient(g, new_u, value, cases, steps), new_u - u
-        stalled = ~(dot(moved, moved) > 1e-18)
-        # A step cut very short was aimed from far off the surface: its multiplier says nothing of the curvature there.
-        change = moved + np.where(length > 1e-2, multiplier, 0) * (new_slope - slope)
-        inverse = _bfgs(inverse, moved, change)
-        u, slope = new_u, new_slope
-    return found
-
-
-def _line_search(
-    g: LimitState,
-    u: np.ndarray,
-    value: np.ndarray,
-    cases: np.ndarray,
-    step: np.ndarray,
-    penalty: np.ndarray,
-    restoring: np.ndarray,
-    radius: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Shorten each step until ½|u|² + penalty·|g| falls. A NaN never passes, so the search stays in g's domain."""
-    merit = radius**2 / 2 + penalty * abs(value)
-    descent = 1e-4 * (dot(u, step) - penalty * abs(value))
-    length = np.minimum(1, np.maximum(8, radius) / np.sqrt(dot(step, step)))
-    trial = u + length * step
-    reached = g(trial, cases)
-    bad = np.flatnonzero(~(dot(trial, trial) / 2 + penalty * abs(reached) <= merit + length * descent))
-    for attempt in range(30):
-        if not bad.size:
-            return trial, reached, length
-        # A full step along a curved surface may only need bringing back to it (the Maratos effect).
-        back = restoring[:, bad] * reached[bad]
-        mend = (attempt == 0) & (dot(back, back) < length[bad] ** 2 * dot(step[:, bad], step[:, bad]) / 4)
-        length[bad] *= np.where(mend, 1, 0.5)
-        point = np.where(mend, trial[:, bad] - back, u[:, bad] + length[bad] * step[:, bad])
-        trial[:, bad], reached[bad] = point, g(point, cases[bad])
-        bad = bad[~(dot(point, point) / 2 + penalty[bad] * abs(reached[bad]) <= (merit + length * descent)[bad])]
-    trial[:, bad], reached[bad] = u[:, bad], value[bad]
-    return trial, reached, length
-
-
-def _bfgs(inverse: np.ndarray, moved: np.ndarray, change: np.ndarray) -> np.ndarray:
-    """Update the inverse Hessian, damped so that it stays positive definite."""
-    mapped = _times(inverse, change)
-    sy, yhy = dot(moved, change), dot(change, mapped)
-    theta = np.where(sy < 0.2 * yhy, 0.8 * yhy / (yhy - sy), 1)
-    moved, sy = theta * moved + (1 - theta) * mapped, theta * sy + (1 - theta) * yhy
-    half = moved[:, None] * (((sy + yhy) / (2 * sy) * moved - mapped) / sy)
-    return inverse + half + half.transpose(1, 0, 2)
-
-
-def more_design_points(g: LimitState, known: np.ndarray, failures: np.ndarray, evaluations: float) -> np.ndarray:
-    """Add the design points of those `failures` that lie well short of every known point's tangent plane."""
-    limit, n = g.evaluations + evaluations, g.dimension
-    failures = failures[:, np.argsort(dot(failures, failures).round(6), kind="stable")]
-    while known.shape[1] < 256:
-        beta = np.sqrt(dot(known, known))[:, None]
-        failures = failures[:, ~(known.T @ failures >= beta * (beta - 1)).any(axis=0)]
-        count = int(min(24, failures.shape[1], (limit - g.evaluations) // (30 * (n + 5))))
-        if count < 1:
-            break
-        chosen = np.linspace(0, failures.shape[1] - 1, count).astype(int)
-        found = search(g, failures[:, chosen], np.zeros(count, int), iterations=30)
-        failures, before = np.delete(failures, chosen, axis=1), known.shape[1]
-        for point in found.u[:, found.converged & (found.beta > 0)].T:
-            if not (np.linalg.norm(known.T - point, axis=1) < 0.5).any():
-                known = np.column_stack([known, point])
-        if known.shape[1] == before:
-            break
-    return known

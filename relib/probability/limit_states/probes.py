@@ -1,0 +1,216 @@
+"""A few cheap probes for what a local search cannot see: a nearer design point, or a second mode of failure.
+
+If the design point told the whole story, g would not change across its direction. So g is probed sideways, along each
+variable's own axis, and the probes that surprise most are followed up:
+
+1. `_leads` evaluates two rings of probes, and picks at most four for each case.
+2. `_scan` looks along the ray to a lead, for where failure begins.
+3. A search from each lead either returns to the known design point, or finds another.
+4. `_slide` looks for failure on a branch of g that has no design point, because g jumps at its edge.
+
+No number of probes can prove that there is nothing else. Here "failure" is the side of g = 0 away from the origin.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr, ndtr, ndtri
+
+from .evaluation import LimitState
+from .search import SAME_POINT, Found, Slopes, dot, hasofer_lind, norm, search, tangent_plane
+
+_MATTERS = 0.05  # a region that adds this share to Pf deserves a doubt
+_REACH = -2 * np.log(_MATTERS)  # so the probes lie at √(β² + this), where the density has fallen by that factor
+_ROUGH_REACH = 3 * _REACH  # the same for a tangent plane at a probe, which only roughly shows how far a mode is
+_NO_LENGTH = 1e-8  # an axis along the direction has no sideways part, and gives no probe
+_UPPER_RING = 0.6  # of the way to the design point: modes that share its load show here, and others round the origin
+
+# A surprise is how far g at a probe lies below g at the centre of its ring, in standard deviations.
+_NOTABLE = 0.25  # the curvature of an ordinary g seldom gives more
+_STARTLING = 1.0
+
+_SCAN = np.linspace(0, 1, 17)[1:, None]  # used twice, coarsely and finely, it resolves 1/128 of a ray
+_SLIDE = np.linspace(0, 1, 9)[:, None]
+_PAST_THE_PLANE = 0.1  # standard deviations: enough to fail, although the branch is a little curved
+_FOLLOW_UP_ITERATIONS = 30
+
+
+class Elsewhere(NamedTuple):
+    """What the probes found, for each case."""
+
+    other: Found  # the nearest other design point, where `converged`
+    fails_at: np.ndarray  # the distance of the nearest failing point seen; infinite if there was none
+    matters: np.ndarray  # whether a region apart from the known one adds noticeably to Pf
+
+
+class _Leads(NamedTuple):
+    """Probes to follow up. `owner` is each one's column among the known design points."""
+
+    owner: np.ndarray
+    u: np.ndarray
+    margin: np.ndarray  # g over its value at the origin: 1 there, and 0 or less in failure
+    to_scan: np.ndarray
+
+    def take(self, which: np.ndarray) -> "_Leads":
+        return _Leads(*(array[..., which] for array in self))
+
+
+def look_elsewhere(g: LimitState, known: Found, cases: np.ndarray, at_origin: np.ndarray) -> Elsewhere:
+    """Probe round the `known` design points of some `cases`, where g at the origin is `at_origin`."""
+    count, distance = len(cases), abs(known.beta)
+    side = np.where(at_origin > 0, 1.0, -1.0)
+    direction = -side * known.alpha
+    seen = Elsewhere(Found.nothing(known.u), np.full(count, np.inf), np.zeros(count, bool))
+
+    leads = _leads(g, direction, distance, cases, at_origin)
+    if leads.to_scan.any():
+        leads = _scan(g, leads, cases, at_origin)
+    if not leads.owner.size:
+        return seen
+    owner, failing = leads.owner, leads.margin <= 0
+
+    slopes = Slopes(g)
+    alpha, beta = tangent_plane(leads.u, *slopes(leads.u, cases[owner]))
+    found = Found.nothing(leads.u)
+    if (in_reach := beta**2 < distance[owner] ** 2 + _ROUGH_REACH).any():
+        start, whose = (-beta * alpha)[:, in_reach], owner[in_reach]
+        found.replace(in_reach, hasofer_lind(slopes, start, cases[whose], known.u[:, whose]))
+    if (retry := failing & ~found.converged).any():
+        found.replace(retry, search(g, leads.u[:, retry], cases[owner[retry]], iterations=_FOLLOW_UP_ITERATIONS))
+    apart = norm(found.u - known.u[:, owner]) > SAME_POINT + 2 * slopes.error[cases[owner]] * distance[owner]
+    is_other = found.converged & apart & (side[owner] * found.beta > 0)
+    if is_other.any():
+        others = np.flatnonzero(is_other)
+        others = others[np.argsort(abs(found.beta[others]))]
+        whose, nearest = np.unique(owner[others], return_index=True)
+        seen.other.replace(whose, found.take(others[nearest]))
+        seen.matters[owner[is_other & _adds_to_pf(found.u, known.u[:, owner])]] = True
+
+    witnesses, whose = leads.u[:, failing], owner[failing]
+    if (jump := ~is_other & (side[owner] * beta < distance[owner] - _NOTABLE)).any():
+        branch = owner[jump]
+        points, fails = _slide(g, leads.u[:, jump], alpha[:, jump], beta[jump], cases[branch], side[branch])
+        witnesses, whose = np.hstack([witnesses, points[:, fails]]), np.append(whose, branch[fails])
+    if whose.size:
+        np.minimum.at(seen.fails_at, whose, norm(witnesses))
+        short_of_the_plane = distance[whose] - dot(witnesses, direction[:, whose]) > _STARTLING
+        seen.matters[whose[short_of_the_plane & _adds_to_pf(witnesses, known.u[:, whose])]] = True
+    return seen
+
+
+def _leads(
+    g: LimitState, direction: np.ndarray, distance: np.ndarray, cases: np.ndarray, at_origin: np.ndarray
+) -> _Leads:
+    """The most surprising probe of each ring, the highest of all, and the way to a variable's zero, if worth a look."""
+    direction = np.ascontiguousarray(direction)
+    reach, height = np.sqrt(distance**2 + _REACH), _UPPER_RING * distance
+    axes = _own_axes(g, cases)
+    along = dot(axes, direction[:, None])  # of each axis, the part along the direction
+    sideways = axes - along * direction[:, None]
+    sideways /= np.maximum(norm(sideways), _NO_LENGTH)
+
+    def ring(centre: np.ndarray, radius: np.ndarray, extra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Probes on both sides of a centre, with an `extra` one last, and their margins."""
+        probes = np.empty((g.dimension, 2 * g.dimension + 1, len(cases)))
+        np.multiply(sideways, radius, out=probes[:, : g.dimension])
+        np.negative(probes[:, : g.dimension], out=probes[:, g.dimension : -1])
+        probes += centre[:, None]
+        probes[:, -1] = extra
+        return probes, g(probes, cases) / at_origin
+
+    lower, lower_margin = ring(0 * direction, reach, extra=-reach * direction)
+    upper, upper_margin = ring(height * direction, np.sqrt(reach**2 - height**2), extra=height * direction)
+    lower_surprise = (1 - lower_margin) * distance
+    upper_surprise = (1 - upper_margin / upper_margin[-1]) * (distance - height)
+
+    low_row, low = _most_surprising(lower_margin, lower_surprise)
+    up_row, up = _most_surprising(upper_margin, upper_surprise)
+    low_fails, up_fails = np.isposinf(low), np.isposinf(up)
+    follow_up = up > _NOTABLE
+    follow_low = low_fails | ((low > _NOTABLE) & ~(follow_up & (low_row == up_row)))  # one lead an axis is enough
+    # Beyond a pole, g is startlingly high, and may have failed on the way. Straight behind, it is high anyway.
+    high_row = np.fmax(-lower_surprise[:-1], 0).argmax(axis=0)
+    follow_high = np.fmin.reduce(lower_surprise[:-1]) < -np.maximum(_STARTLING, distance / 2)
+
+    def pick(probes: np.ndarray, margin: np.ndarray, row: np.ndarray, follow: np.ndarray, scan: np.ndarray) -> _Leads:
+        owner = np.flatnonzero(follow)
+        return _Leads(owner, probes[:, row[owner], owner], margin[row[owner], owner], scan[owner])
+
+    return _joined(
+        pick(lower, lower_margin, low_row, follow_low, low_fails),
+        pick(upper, upper_margin, up_row, follow_up, up_fails),
+        pick(lower, lower_margin, high_row, follow_high, follow_high),
+        _towards_zero(g, axes, along, reach, cases),
+    )
+
+
+def _most_surprising(margin: np.ndarray, surprise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The row of each case's most surprising probe, and its surprise. The deepest failure is infinitely surprising."""
+    surprise = np.fmax(surprise, -np.inf)  # an undefined probe tells nothing
+    fails = (margin <= 0).any(axis=0)
+    row = np.where(fails, np.fmin(margin, np.inf).argmin(axis=0), surprise.argmax(axis=0))
+    return row, np.where(fails, np.inf, surprise.max(axis=0))
+
+
+def _joined(*leads: _Leads) -> _Leads:
+    return _Leads(*(np.concatenate(arrays, axis=-1) for arrays in zip(*leads)))
+
+
+def _own_axes(g: LimitState, cases: np.ndarray) -> np.ndarray:
+    """The direction in which each variable grows fastest, (u, variable, case). It is the same in any order of them."""
+    cholesky = g.model._cholesky
+    return np.eye(g.dimension)[:, :, None] if cholesky is None else cholesky[cases].T
+
+
+def _towards_zero(g: LimitState, axes: np.ndarray, along: np.ndarray, reach: np.ndarray, cases: np.ndarray) -> _Leads:
+    """The way to the nearest zero of a resisting variable. Formulas divide by strengths, and take their roots."""
+    model = g.model._cases(cases)
+    zeros = np.empty(along.shape)
+    for row, variable in zip(zeros, model._random.values()):
+        row[:] = variable.cdf(0.0)
+    zeros = ndtri(zeros)
+    away = np.where(zeros * along > 0, abs(zeros), np.inf)
+    owner = np.flatnonzero(away.min(axis=0) < reach)
+    nearest = away.argmin(axis=0)[owner]
+    u = np.broadcast_to(axes, (g.dimension, *zeros.shape))[:, nearest, owner] * zeros[nearest, owner]
+    return _Leads(owner, u, np.ones(len(owner)), np.ones(len(owner), bool))
+
+
+def _scan(g: LimitState, leads: _Leads, cases: np.ndarray, at_origin: np.ndarray) -> _Leads:
+    """Move each lead that asks for it to the first failure on its ray. One that meets no failure is dropped."""
+    scanned = leads.take(leads.to_scan)
+    columns = np.arange(len(scanned.owner))
+
+    def worst(shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        margin = g(np.ascontiguousarray(scanned.u)[:, None] * shares, cases[scanned.owner]) / at_origin[scanned.owner]
+        row = np.where(np.isnan(margin), np.inf, np.maximum(margin, 0)).argmin(axis=0)
+        return shares[row, columns], margin[row, columns]
+
+    coarse, _ = worst(_SCAN.repeat(len(columns), axis=1))
+    fine, margin = worst(coarse + (2 * _SCAN - 1) / len(_SCAN))
+    moved = scanned._replace(u=scanned.u * fine, margin=margin).take(margin <= 0)
+    return _joined(leads.take(~leads.to_scan), moved)
+
+
+def _slide(
+    g: LimitState, u: np.ndarray, alpha: np.ndarray, beta: np.ndarray, cases: np.ndarray, side: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The nearest failing point along g's tangent plane at u, and whether there is one.
+
+    On a brittle branch the plane's nearest point is off the branch, so a search leaves it. This stops at its edge.
+    """
+    nearest = -(beta + side * _PAST_THE_PLANE) * alpha
+    across = u - dot(u, alpha) * alpha
+    points = nearest[:, None] + _SLIDE * across[:, None]
+    fails = side * g(points, cases) < 0
+    return points[:, fails.argmax(axis=0), np.arange(len(cases))], fails.any(axis=0)
+
+
+def _adds_to_pf(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """Whether the half-space beyond the further of two points adds noticeably to that beyond the nearer."""
+    near, far = np.minimum(norm(u), norm(v)), np.maximum(norm(u), norm(v))
+    rho = np.clip(dot(u, v) / (near * far), -1, 1)
+    tail = log_ndtr(-far)
+    mean_of_tail = np.exp(-(far**2) / 2 - tail) / np.sqrt(2 * np.pi)
+    outside_the_nearer = ndtr((near - rho * mean_of_tail) / np.sqrt(1 - rho**2))
+    return np.exp(tail - log_ndtr(-near)) * outside_the_nearer > _MATTERS

@@ -1,0 +1,95 @@
+"""How β changes with each variable's mean and standard deviation, from the one design point.
+
+To first order the design point u* need not move (Hohenbichler and Rackwitz 1986): dβ/dθ is the change of g there, over
+the length of its gradient. A moment θ changes g in two ways (Bourinet 2017): through the value x that the variable's
+normal image z stands for, and through the Nataf correlation C of the images. With a the gradient in z, so scaled,
+
+    dβ/dθ = aᵢ·(∂xᵢ/∂θ)/(∂xᵢ/∂zᵢ) − ½·β·aᵀ·(∂C/∂θ)·a
+
+Neither term needs another evaluation of g.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...errors import InputError, _warn
+from ..variables.nataf import normal_correlation
+from ..variables.variable import Variable
+from .evaluation import LimitState
+from .form import design_point, image_gradient
+from .model import Model
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_STEP = 1e-4  # standard deviations: the central differences are of smooth formulas, and good to about 1e-8
+_MOVES = {"mean": (1, 0), "std": (0, 1)}
+
+
+def sensitivities(model: Model) -> "pd.DataFrame":
+    """The derivatives of FORM's β by each variable's mean and standard deviation (Bourinet 2017).
+
+    Each holds the other moment and the Pearson correlations fixed. A family that is given by its mean and standard
+    deviation keeps its form, and so do SciPy's versions of such families. Any other, such as a `GEV` or SciPy's
+    `beta`, keeps its shape parameters, and is shifted or stretched as a whole, with its bounds.
+
+    Parameters
+    ----------
+    model : Model
+        The limit state and its variables, which need finite standard deviations.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each random variable, with the columns `mean` and `std`: the change in β for one unit of the
+        variable's own. For a sweep the index is (case, variable), with the cases numbered as in `beta.ravel()`.
+
+    Warns
+    -----
+    DoubtWarning
+        With any doubts that `form` has about the design point.
+
+    Examples
+    --------
+    >>> import relib as rl
+    >>> model = rl.Model(lambda R, S: R - S, {"R": rl.Normal(25, std=3), "S": rl.Normal(10, std=4)})
+    >>> rl.sensitivities(model).round(3)
+       mean   std
+    R   0.2 -0.36
+    S  -0.2 -0.48
+    """
+    import pandas as pd
+
+    g = LimitState(model)
+    if heavy := [name for name, variable in model._random.items() if not np.isfinite(variable.std).all()]:
+        raise InputError(f"{', '.join(heavy)} has no finite standard deviation, so β has no derivative by it")
+    found, doubts = g.run(design_point)
+    z, a = model._images(found.u), image_gradient(model, found.alpha)
+
+    table = np.empty((model._size, g.dimension, len(_MOVES)))
+    for i, (name, variable) in enumerate(model._random.items()):
+        dx_dz = (variable._from_normal(z[i] + _STEP) - variable._from_normal(z[i] - _STEP)) / (2 * _STEP)
+        step = _STEP * variable.std
+        for column, (of_mean, of_std) in enumerate(_MOVES.values()):
+            more = variable._with_moments(variable.mean + of_mean * step, variable.std + of_std * step)
+            less = variable._with_moments(variable.mean - of_mean * step, variable.std - of_std * step)
+            dx = more._from_normal(z[i]) - less._from_normal(z[i])
+            change = a[i] * dx / dx_dz
+            if model.correlation is not None and np.count_nonzero(model.correlation[i]) > 1:
+                dC = _nataf_with(model, name, more) - _nataf_with(model, name, less)
+                change -= found.beta * np.einsum("ic,cij,jc->c", a, dC, a) / 2
+            table[:, i, column] = change / (2 * step)
+
+    if doubts := g.doubts + doubts:
+        _warn("the sensitivities rest on a design point that is in doubt: " + "; ".join(doubts))
+    index = pd.Index(list(model._random))
+    if model.shape:
+        index = pd.MultiIndex.from_product([range(model._size), index], names=["case", "variable"])
+    return pd.DataFrame(table.reshape(-1, len(_MOVES)), index=index, columns=list(_MOVES))
+
+
+def _nataf_with(model: Model, name: str, variable: Variable) -> np.ndarray:
+    """The correlation of the normal images, (case, n, n), with one variable changed."""
+    assert model.correlation is not None
+    return normal_correlation(model._random | {name: variable}, model.correlation, model._size)
