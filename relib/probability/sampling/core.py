@@ -23,10 +23,13 @@ from .mixture import Mixture
 
 Z_95 = 1.959964  # standard errors on each side of a 95% interval
 
-_FIRST_ROUND = 512  # points; each later round has twice as many as the one before
-_PATIENCE = 8  # a mixture that needs more than this many times a round's points is worth refitting,
+_LEARNING = 0.08  # over cov²: the points of the first round, about a twentieth of what the run will need,
+_FIRST_ROUND, _LONGEST_FIRST_ROUND = 512, 4096  # within these limits. Each later round has twice as many
+_PATIENCE = 8  # a mixture that needs more than this many times a round's points is worth another round,
 _GOOD_VARIANCE = 3.0  # unless the terms' variance over their squared mean is already below this
-_POINTS_PER_SKEW = 100  # Cochran's rule for a normal interval is n > 25·skewness²; ours is estimated, and runs low
+_LEAST_RUN = 1024  # points, however loose the c.o.v.
+_LEAST_PER_SKEW = 25  # Cochran's (1977) rule: an average is near enough normal once n > 25·skewness²
+_PLANNED_PER_SKEW = 100  # a run is planned to be longer, since a short trial underrates the skewness
 _OVERSHOOT = 1.05  # aim a little past the points needed, so as not to creep up on them
 _BATCH_VALUES = 2**17  # coordinates drawn at once, so that memory does not grow with the run
 _BATCHES_KEPT = 8  # the latest, for the next refit
@@ -52,31 +55,38 @@ class Mean(NamedTuple):
 def normal_mean(
     f: Callable[[np.ndarray], np.ndarray], mixture: Mixture, cov: float, rng: np.random.Generator, budget: float
 ) -> Mean:
-    """The mean of f over standard normal space, to the c.o.v. `cov` or until `budget` (≥ 1) points are spent.
+    """The mean of f over standard normal space, to the c.o.v. `cov` or until `budget` (≥ 2) points are spent.
 
     f maps points (variable, point) to non-negative values (point,) or (row, point). The first row steers the sampling;
     the others ride along, and count only where the first is positive. `mixture` is a first guess at where f·φ is large.
     """
-    size, spent = int(min(_FIRST_ROUND, max(budget // 3, 1))), 0
+    size = int(np.clip(_LEARNING / cov**2, _FIRST_ROUND, _LONGEST_FIRST_ROUND))
+    spent = 0
     while True:
-        # 1. Draw a round of points. Earlier rounds chose this mixture, so they take no part in its estimate.
-        run = _Run(f, mixture, rng)
-        left = budget - spent
-        run.extend(min(size, left))
+        # 1. Learn: try the mixture on a round of points and refit it, until it does well or the budget is short.
+        trial = _Run(f, mixture, rng)
+        trial.extend(min(size, (budget - spent) // 3))
+        spent, size = spent + trial.n, 2 * size
+        mixture = trial.better_mixture()
+        short = budget - spent < 3 * size
+        if not (short or trial.is_efficient(cov, _PATIENCE * trial.n)):
+            continue
 
-        # 2. Go on to the end with this mixture, unless it is the first guess, or a better one would pay.
-        last_chance = left < 4 * size
+        # 2. Measure, with new points. The trial sets the least length of the run: a run that judged its own skewness
+        #    alone would tend to stop just before its first heavy term.
+        run, left = _Run(f, mixture, rng), budget - spent
+        least = max(_LEAST_RUN, _PLANNED_PER_SKEW * trial.skewness**2)
+        run.extend(min(least, left))
         while run.n < min(run.needed(cov), left):
-            if not last_chance and not (spent and run.is_efficient(cov, _PATIENCE * size)):
+            can_start_again = left > _PATIENCE * max(run.n, size)
+            if can_start_again and not run.is_efficient(cov, _PATIENCE * least):
                 break
-            run.extend(min(_OVERSHOOT * run.needed(cov) - run.n + 1, _PATIENCE * run.n, left - run.n))
-        finished = spent > 0 and run.n >= run.needed(cov)
-        spent += run.n
-        if finished or last_chance or budget - spent < run.n:
-            return run.result(spent)
+            run.extend(min(_OVERSHOOT * run.needed(cov), _PATIENCE * run.n, left) - run.n)
+        else:
+            return run.result(spent + run.n)
 
-        # 3. Learn from the round, and start afresh.
-        mixture, size = run.better_mixture(), 2 * size
+        # 3. Rarely, the run meets terms so heavy that the mixture must have missed something. Learn from them.
+        spent, mixture = spent + run.n, run.better_mixture()
 
 
 def batch_size(dimension: int) -> int:
@@ -125,23 +135,28 @@ class _Run:
         self.cubes += (terms[0] * terms[0]) @ terms[0]
         self.latest.append((u, terms[0]))
 
-    def _shape(self) -> tuple[float, float]:
-        """The variance over the squared mean, and the skewness, of the first row's terms."""
+    @property
+    def variance(self) -> float:
+        """Of the first row's terms, over their squared mean."""
         if not self.sums[0] > 0:
-            return np.inf, np.inf
-        mean = self.sums[0] / self.n
-        variance = max(self.squares[0] / self.n / mean**2 - 1, 1e-9)  # equal terms must not divide by zero
-        third_moment = self.cubes / self.n / mean**3 - 3 * variance - 1
-        return variance, third_moment / variance**1.5
+            return np.inf
+        return max(self.n * self.squares[0] / self.sums[0] ** 2 - 1, 1e-9)  # equal terms must not divide by zero
 
-    def needed(self, cov: float) -> float:
+    @property
+    def skewness(self) -> float:
+        """Of the first row's terms."""
+        if not self.sums[0] > 0:
+            return np.inf
+        third_moment = self.n**2 * self.cubes / self.sums[0] ** 3 - 3 * self.variance - 1
+        return third_moment / self.variance**1.5
+
+    def needed(self, cov: float, per_skew: float = _LEAST_PER_SKEW) -> float:
         """The points that it takes to reach `cov`, and for the average to be near enough normal."""
-        variance, skewness = self._shape()
-        return max(variance / cov**2, _POINTS_PER_SKEW * skewness**2)
+        return max(self.variance / cov**2, per_skew * self.skewness**2)
 
     def is_efficient(self, cov: float, affordable: float) -> bool:
         """Whether to finish with this mixture: the end is near, or no refit could bring it much nearer."""
-        return self.needed(cov) <= max(affordable, _GOOD_VARIANCE / cov**2)
+        return self.needed(cov, _PLANNED_PER_SKEW) <= max(affordable, _GOOD_VARIANCE / cov**2)
 
     def better_mixture(self) -> Mixture:
         """The mixture, refitted to the latest points."""
@@ -154,5 +169,5 @@ class _Run:
         """The averages and their standard errors."""
         means = self.sums / self.n
         errors = np.sqrt(np.maximum(self.squares / self.n - means**2, 0) / self.n)
-        even = bool(self.n >= _POINTS_PER_SKEW * self._shape()[1] ** 2)
+        even = bool(self.n >= _LEAST_PER_SKEW * self.skewness**2)
         return Mean(self.unit * means, self.unit * errors, self.n, evaluations, self.hits, even)
