@@ -1,10 +1,12 @@
 """Reinforced-concrete sections, crack widths and plane frames."""
 
 from .cracking import SimpleBeam, creep_coefficient
-from .frames.collapse import collapse_load, simulate_collapse
-from .frames.frame import Frame, Margin
+from .frames.collapse import simulate_collapse
+from .frames.frame import Frame
 from .frames.frame_design import design_frame, least_shear_target
 from .frames.frame_model import FrameModel
+from .frames.margin import Margin
+from .frames.pushover import collapse_load
 from .frames.stable_configuration import stable_configuration
 from .frames.unzipping import unzip
 from .sections import whitney_capacity, working_stresses

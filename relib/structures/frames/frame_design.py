@@ -1,12 +1,12 @@
 """Sizing a frame to target indices, and the shear target that keeps it ductile (Saikawa, sections 3 and 4)."""
 
 from functools import cache
-from typing import Any
+from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
 
-from ...errors import InputError, _choice, _finite, _scalar
+from ...errors import InputError, _choice, _finite, _scalar, _warn
+from ...probability.limit_states.results import SamplingResult
 from ...probability.variables.families import Normal, Variable, as_variable
 from .collapse import simulate_collapse
 from .frame import Frame
@@ -14,22 +14,16 @@ from .frame_model import FrameModel
 from .stable_configuration import stable_configuration
 from .unzipping import unzip
 
-_SHEAR_COV = 0.15
-
-
-def _strength(load: Variable, target: float, cov: float, demand: float) -> Normal:
-    """The normal strength whose FORM index against `demand`·load is `target`."""
-    if np.ndim(target := _finite("a target index", target)) or not 0 < target * _scalar("a c.o.v.", cov) < 1:
-        raise InputError(f"with a c.o.v. of {cov:g}, a normal strength needs a target between 0 and {1 / cov:.3g}")
-    # The index is met when the strength covers the load all round the circle of radius `target` in normal space.
-    angle = np.linspace(0, np.pi / 2, 4001)
-    mean = (load._from_normal(target * np.cos(angle)) / (1 - cov * target * np.sin(angle))).max()
-    return Normal(mean * demand, cov=cov)
+_SHEAR_COV = 0.15  # the paper's usual value
+_ANGLES = np.linspace(0, np.pi / 2, 4001)  # fine enough to size a strength to seven digits
+_LEAST_TARGET = 0.01  # a target must be positive
+_NEAR = 0.8  # the shear target usually lies this near to the system index that it must match
+_TARGET_TOLERANCE = 0.003  # well inside the sampling error of the two indices
 
 
 def design_frame(
     frame: Frame,
-    load: Any,
+    load: Variable,
     *,
     bending: float | None = None,
     shear: float | None = None,
@@ -38,41 +32,118 @@ def design_frame(
     shear_cov: float = _SHEAR_COV,
     correlation: float = 0.0,
 ) -> FrameModel:
-    """A frame with normal strengths that meet the target indices `bending` and `shear` under elastic forces.
+    """A frame with normal strengths that meet target indices under elastic forces (Saikawa, section 3).
 
-    All beams are alike, and all columns, sized for the most stressed of the first storey. The columns' target in
-    bending is `column_factor` times the beams'. A failure that has no target cannot occur.
+    All beams are alike, and all columns, sized for the most stressed of the first storey.
+
+    Parameters
+    ----------
+    frame : Frame
+        The frame.
+    load : Variable
+        The total sideways load P (force).
+    bending, shear : float, optional
+        The target index of the beams in bending, and of the columns in shear. A failure with no target cannot occur.
+    column_factor : float
+        The columns' target in bending over the beams'.
+    bending_cov, shear_cov : float
+        The c.o.v. of the plastic moments, and of the shear strengths.
+    correlation : float
+        The correlation of every pair of strengths.
+
+    Returns
+    -------
+    FrameModel
+        Its `beam`, `column` and `shear` are the strengths.
+
+    Examples
+    --------
+    >>> from relib import Normal
+    >>> from relib.structures import Frame, design_frame
+    >>> design_frame(Frame([4], [8]), Normal(200, cov=0.7), shear=3).shear
+    Normal(mean=367.2, std=55.08)
     """
-    load, strengths = as_variable(load, "load", sweep=False), {}
-    first = frame.members[:, :, 1].max(axis=1) == frame.members[0, 1, 1]
-    moments, is_column = abs(frame.moments).max(axis=1), np.isin(np.arange(len(first)), frame.columns)
+    if not isinstance(frame, Frame):
+        raise InputError(f"expected a Frame, not {frame!r}")
+    load, layout = as_variable(load, "load", sweep=False), frame._layout
+    in_first_storey = layout.storey[::2] == 0  # by member
+    beam = column = in_shear = None
     if bending is not None:
-        strengths["beam"] = _strength(load, bending, bending_cov, moments[first & ~is_column].max())
+        moments = np.where(in_first_storey, abs(frame.moments).max(axis=1), 0)
+        beam = _strength(load, bending, bending_cov, moments[layout.beams].max())
         column_target = _scalar("column_factor", column_factor) * bending
-        strengths["column"] = _strength(load, column_target, bending_cov, moments[first & is_column].max())
+        column = _strength(load, column_target, bending_cov, moments[layout.columns].max())
     if shear is not None:
-        strengths["shear"] = _strength(load, shear, shear_cov, abs(frame.shears)[first[frame.columns]].max())
-    return FrameModel(frame, load, correlation=correlation, **strengths)
+        in_shear = _strength(load, shear, shear_cov, abs(frame.shears)[in_first_storey[layout.columns]].max())
+    return FrameModel(frame, load, beam=beam, column=column, shear=in_shear, correlation=correlation)
 
 
-def least_shear_target(frame: Frame, load: Any, bending: float, *, method: str = "paper", **design: Any) -> float:
-    """The least shear target at which brittle failure is no likelier than collapse in bending, to about 0.02.
+def _strength(load: Variable, target: float, cov: float, demand: float) -> Normal:
+    """The normal strength whose FORM index against `demand`·load is `target`."""
+    target, cov = _finite("a target index", target), _scalar("a c.o.v.", cov)
+    if np.ndim(target) or not 0 < target * cov < 1:
+        raise InputError(f"with a c.o.v. of {cov:g}, a normal strength needs a target between 0 and {1 / cov:.3g}")
+    # The index is met when the strength covers the load all round the circle of radius `target` in normal space.
+    loads = load._from_normal(target * np.cos(_ANGLES))
+    strength_over_mean = 1 - cov * target * np.sin(_ANGLES)
+    return Normal((loads / strength_over_mean).max() * demand, cov=cov)
 
-    With method "paper", β-unzipping gives the bending side and the first cut set the shear side, as in Saikawa's
-    chart. With "simulation", both are simulated collapses. `design` goes to `design_frame`.
+
+def least_shear_target(
+    frame: Frame, load: Variable, bending: float, *, method: Literal["paper", "simulation"] = "paper", **design: float
+) -> float:
+    """The least shear target at which brittle failure is no likelier than collapse in bending (Saikawa, section 4.1).
+
+    Parameters
+    ----------
+    frame : Frame
+        The frame.
+    load : Variable
+        The total sideways load P (force).
+    bending : float
+        The beams' target index in bending.
+    method : {"paper", "simulation"}
+        With "paper", β-unzipping gives the bending side and the first cut set the shear side, as in Saikawa's chart.
+        With "simulation", both are simulated collapses.
+    **design
+        `column_factor`, `bending_cov`, `shear_cov` and `correlation`, as for `design_frame`.
+
+    Returns
+    -------
+    float
+        The columns' target index in shear, to about 0.02. A doubt about either side is a DoubtWarning.
+
+    Examples
+    --------
+    >>> from relib import Normal
+    >>> from relib.structures import Frame, least_shear_target
+    >>> round(least_shear_target(Frame([4, 4], [8], 1, 2), Normal(200, cov=0.7), bending=2), 1)
+    3.3
     """
-    paper = _choice("method", method, ("paper", "simulation")) == "paper"
+    from scipy.optimize import brentq
+
+    as_in_paper = _choice("method", method, ("paper", "simulation")) == "paper"
     ductile = design_frame(frame, load, bending=bending, **design)
-    wanted = (unzip(ductile) if paper else simulate_collapse(ductile)).beta
+    in_bending = unzip(ductile) if as_in_paper else simulate_collapse(ductile)
 
     @cache
-    def excess(target: float) -> float:
+    def in_shear(target: float) -> SamplingResult:
         brittle = design_frame(frame, load, shear=target, **design)
-        return (stable_configuration(brittle, cov=0.01) if paper else simulate_collapse(brittle)).beta - wanted
+        return stable_configuration(brittle, cov=0.01) if as_in_paper else simulate_collapse(brittle)
 
-    most = 0.99 / design.get("shear_cov", _SHEAR_COV)
-    low, high = np.clip([wanted - 0.8, wanted + 0.8], 0.01, most)
-    low, high = low if excess(low) < 0 else 0.01, high if excess(high) > 0 else most
+    def excess(target: float) -> float:
+        return in_shear(target).beta - in_bending.beta
+
+    most = 0.99 / design.get("shear_cov", _SHEAR_COV)  # no normal strength has an index of 1/c.o.v.
+    low, high = np.clip([in_bending.beta - _NEAR, in_bending.beta + _NEAR], _LEAST_TARGET, most)
+    if excess(low) >= 0:
+        low = _LEAST_TARGET
+    if excess(high) <= 0:
+        high = most
     if not excess(low) < 0 < excess(high):
+        wanted = in_bending.beta
         raise InputError(f"no shear target from 0 to {most:.2f} matches the system index in bending, {wanted:.2f}")
-    return float(brentq(excess, low, high, xtol=0.003))
+    target = float(brentq(excess, low, high, xtol=_TARGET_TOLERANCE))
+    for doubt in in_bending.doubts + in_shear(target).doubts:
+        _warn(doubt)
+    return target

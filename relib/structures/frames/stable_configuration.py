@@ -1,73 +1,151 @@
 """The stable-configuration method (Quek and Ang 1986): a frame stands if any of its damaged states is stable."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import ConvergenceError, _count
 from ...probability.limit_states.results import SamplingResult
-from .frame import State
-from .frame_model import FrameModel
+from ...probability.sampling.core import checked_cov
+from .damage import Failure, State
+from .estimate import Seed, as_estimate, mean_over_frames
+from .frame_model import FrameModel, checked_model
+from .weak_frames import damaged_frames
+
+Sites = tuple[int, ...]
+
+_NEVER = 1e300  # a load that is never reached, but finite, so that zero times it is zero
+_ROUNDING = 1e-9  # two ways of computing one load agree to this
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class NetworkResult(SamplingResult):
-    """`cut_sets` maps each configuration, named by its failed sites, to the sites whose failure would leave it.
+    """What `stable_configuration` found: the fields of any sampled result, and the network.
 
-    `network` holds the branches, as (configuration, next configuration or "collapse", the site that fails).
+    Attributes
+    ----------
+    cut_sets : dict
+        For each configuration, named by its failed sites: the sites whose failure would leave it.
+    network : tuple
+        The branches, each as (configuration, next configuration or "collapse", the site that fails).
     """
 
-    cut_sets: dict[tuple[int, ...], tuple[int, ...]]
-    network: tuple[tuple[Any, Any, int], ...]
+    cut_sets: dict[Sites, Sites]
+    network: tuple[tuple[Sites, Sites | str, int], ...]
+
+
+class _Configuration(NamedTuple):
+    failures: tuple[Failure, ...]
+    state: State
+
+
+_Level = dict[frozenset[Failure], _Configuration]  # the configurations with one number of failures
 
 
 def stable_configuration(
-    model: FrameModel, order: int = 1, *, max_states: int = 4000, cov: float = 0.005, seed: Any = 0
+    model: FrameModel, order: int = 1, *, max_states: int = 4000, cov: float = 0.005, seed: Seed = 0
 ) -> NetworkResult:
     """The probability that every configuration with fewer than `order` failures has a branch that fails.
 
-    That is P(∩ C_i), where the cut set C_i is the union of configuration i's branches. The first order is the
-    probability of a first failure. Higher orders come down towards the probability of collapse.
+    That is P(∩ C_i), where the cut set C_i is the union of configuration i's branches (Quek and Ang 1986). The first
+    order is the probability of a first failure. Higher orders come down towards the probability of collapse.
+
+    Parameters
+    ----------
+    model : FrameModel
+        The frame, its load and its strengths.
+    order : int
+        How many failures deep the network goes.
+    max_states : int
+        The most configurations to analyse. A larger network raises ConvergenceError.
+    cov : float
+        The standard error wanted, as a share of Pf.
+    seed : int or numpy.random.Generator
+        The same seed gives the same result.
+
+    Returns
+    -------
+    NetworkResult
+        `pf`, `beta` and `std_error`, with the `cut_sets` and the `network`.
+
+    Examples
+    --------
+    >>> from relib import Normal
+    >>> from relib.structures import Frame, design_frame, stable_configuration
+    >>> model = design_frame(Frame([4], [8]), Normal(200, cov=0.7), shear=3)
+    >>> stable_configuration(model, order=2).cut_sets
+    {(): (7, 8), (7,): (8,), (8,): (7,)}
     """
-    frame, order, max_states = model.frame, _count("order", order), _count("max_states", max_states)
-    levels = [{frozenset[Any](): frame._standing(())}]
-    network: list[tuple[Any, Any, int]] = []
-    for depth in range(1, order + 1):
-        level = levels[-1].values()
-        branches = [(s, int(site)) for s in level for site in np.flatnonzero(s.loaded & model._fallible)]
-        children = {frozenset(failures): failures for failures in (frame._failing(*branch) for branch in branches)}
-        if sum(map(len, levels)) + len(children) > max_states:
-            raise ConvergenceError(f"order {depth} needs over {max_states:,} configurations: lower it, or use unzip")
-        solved = {key: frame._solve(failures) for key, failures in children.items()}
-        for state, site in branches:
-            child = solved[frozenset(frame._failing(state, site))]
-            network.append((_name(state.failures), _name(child.failures) if child else "collapse", site + 1))
-        levels.append({key: state for key, state in solved.items() if state})
-    fields, _ = model._estimate(lambda x: model.load.sf(_greatest_stable_load(model, levels[:order], x)), cov, seed)
-    cut_sets: dict[tuple[int, ...], tuple[int, ...]] = {}
+    model, order, cov = checked_model(model), _count("order", order), checked_cov(cov)
+    levels, network = _network(model, order, _count("max_states", max_states))
+    cut_sets: dict[Sites, Sites] = {}
     for name, _, site in network:
         cut_sets[name] = (*cut_sets.get(name, ()), site)
+
+    def chance(x: np.ndarray) -> float | np.ndarray:
+        return model.load.sf(_greatest_stable_load(model, levels, x))
+
+    mean = mean_over_frames(model, chance, damaged_frames(model, order), cov, seed)
     method = f"Stable configuration, order {order}"
-    return NetworkResult(method=method, cut_sets=cut_sets, network=tuple(network), **fields)
+    return NetworkResult(method=method, cut_sets=cut_sets, network=tuple(network), **as_estimate(mean))
 
 
-def _greatest_stable_load(model: FrameModel, levels: list[dict[Any, State]], x: np.ndarray) -> np.ndarray:
-    """A ductile frame stands if any configuration is stable (the static theorem).
+def _network(model: FrameModel, order: int, most: int) -> tuple[list[_Level], list[tuple[Sites, Sites | str, int]]]:
+    """The configurations with fewer than `order` failures, level by level, and all the branches that leave them."""
+    levels: list[_Level] = [{frozenset(): _Configuration((), model.frame._standing(()))}]
+    network: list[tuple[Sites, Sites | str, int]] = []
+    for depth in range(1, order + 1):
+        paths = [
+            (*failures, state.failure_at(site))
+            for failures, state in levels[-1].values()
+            for site in model._next_sites(state)
+        ]
+        distinct = {frozenset(path): path for path in paths}
+        if sum(map(len, levels)) + len(distinct) > most:
+            raise ConvergenceError(f"order {depth} needs over {most:,} configurations: lower it, or use unzip")
+        states = {key: model.frame._state(path) for key, path in distinct.items()}
+        levels.append({key: _Configuration(distinct[key], state) for key, state in states.items() if state is not None})
+        for path in paths:
+            destination = _name(path) if frozenset(path) in levels[-1] else "collapse"
+            network.append((_name(path[:-1]), destination, path[-1].site + 1))
+    return levels[:order], network
 
-    With brittle members the configuration must also be reached: a break elsewhere can relieve a weak column.
-    """
-    load, reached = np.zeros(x.shape[1]), {frozenset[Any](): np.zeros(x.shape[1])}
-    for level in levels:
-        so_far = np.inf if model.shear is None else load * (1 + 1e-9)
-        for key, state in level.items():
-            load = np.where(reached[key] <= so_far, np.maximum(load, model._stable_load(state, x)), load)
-            if level is not levels[-1]:
-                for site, failing in zip(*model._next_failures(state, x)):
-                    child = frozenset(model.frame._failing(state, site))
-                    reached[child] = np.minimum(reached.get(child, np.inf), np.maximum(reached[key], failing))
-    return load
 
-
-def _name(failures: tuple[tuple[int, int], ...]) -> tuple[int, ...]:
+def _name(failures: tuple[Failure, ...]) -> Sites:
     return tuple(sorted(site + 1 for site, _ in failures))
+
+
+def _greatest_stable_load(model: FrameModel, levels: list[_Level], x: np.ndarray) -> np.ndarray:
+    """For each frame, the greatest load under which some configuration is stable.
+
+    A ductile frame stands if any configuration is stable (the static theorem). With brittle members the configuration
+    must also be reached, since a break elsewhere can relieve a weak column.
+    """
+    carried = np.zeros(x.shape[1])
+    reached_at: dict[frozenset[Failure], np.ndarray] = {frozenset(): np.zeros(x.shape[1])}
+    for level in levels:
+        within_reach = np.inf if model.shear is None else carried * (1 + _ROUNDING)
+        for key, (_, state) in level.items():
+            sites = model._next_sites(state)
+            failing = model._failing_loads(state, sites, x)
+            stable = _stable_load(model, state, failing.min(axis=0, initial=_NEVER), x)
+            carried = np.where(reached_at[key] <= within_reach, np.maximum(carried, stable), carried)
+            if level is levels[-1]:
+                continue
+            for site, load in zip(sites, failing):
+                child = key | {state.failure_at(site)}
+                reached_at[child] = np.minimum(reached_at.get(child, np.inf), np.maximum(reached_at[key], load))
+    return carried
+
+
+def _stable_load(model: FrameModel, state: State, next_failure: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """The load of the next failure, unless the hinges' moments overstress some site even so.
+
+    Then all the forces are scaled down together until none does, which leaves them in equilibrium.
+    """
+    if not state.hinges.size:
+        return next_failure
+    sites, strength_of = np.flatnonzero(state.intact & model._fallible), model.frame._strength_of
+    forces = state.by_hinges[sites] @ x[strength_of[state.hinges]] + state.by_load[sites, None] * next_failure
+    return next_failure / (abs(forces) / x[strength_of[sites]]).max(axis=0, initial=1)

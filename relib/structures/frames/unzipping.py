@@ -1,20 +1,41 @@
-"""β-unzipping (Thoft-Christensen and Murotsu 1986): a search for the likeliest sequences of failures."""
+"""β-unzipping: find the likeliest sequences of failures, estimate Pf from them, and check what pruning cost."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Any, NamedTuple
+from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import ConvergenceError, InputError, _count
+from ...errors import InputError, _count
 from ...probability.limit_states.results import SamplingResult
-from .frame import Margin, State
-from .frame_model import FrameModel
+from ...probability.sampling.core import checked_cov
+from ...probability.sampling.mixture import Mixture
+from .estimate import Seed, as_estimate, mean_over_frames
+from .failure_tree import Branch, FailureTree
+from .frame_model import FrameModel, checked_model
+from .margin import Margin
+from .pushover import collapses
+from .tree_loads import TreeLoads
+from .weak_frames import collapsing_frames
+
+_SCOUTS = 512  # enough to find any branch that carries 1% of Pf
+_TOLERANCE = 0.03  # of Pf: if pruning may have moved it by more, that is a doubt
+_CHECKED_AT_ONCE = 512  # frames
+_MOST_CHECKS = 6  # such batches: a check that is still undecided then is a doubt
 
 
 class Sequence(NamedTuple):
-    """Failure `sites` in order, and the margin of each in its turn. `beta` is the largest of their indices."""
+    """One way to collapse.
+
+    Attributes
+    ----------
+    sites : tuple of int
+        The sites that fail, in order.
+    margins : tuple of Margin
+        The margin of each, in its turn.
+    beta : float
+        The largest of their second-moment indices.
+    """
 
     sites: tuple[int, ...]
     margins: tuple[Margin, ...]
@@ -23,34 +44,29 @@ class Sequence(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class UnzippingResult(SamplingResult):
-    """`sequences` end in collapse, likeliest first; one stands for each mechanism. `states` were analysed."""
+    """What `unzip` found: the fields of any sampled result, and the sequences.
+
+    Attributes
+    ----------
+    sequences : tuple of Sequence
+        The ways to collapse, likeliest first. One stands for each plastic mechanism.
+    states : int
+        How many damaged frames were analysed and kept.
+    dropped : float
+        An estimated bound on the probability that pruning left out of `pf`.
+    """
 
     sequences: tuple[Sequence, ...]
     states: int
-    _dropped: Callable[[], float]
-
-    @property
-    def dropped(self) -> float:
-        """An estimated bound on the probability that pruning left out of `pf`. It is computed when first asked for."""
-        return self._dropped()
+    dropped: float
 
     def _lines(self) -> list[str]:
-        small = self.dropped < 1e-3 * self.pf
+        dropped = "under 0.1% of that" if self.dropped < 0.001 * self.pf else f"at most {self.dropped:.0e}"
         return [
             *super()._lines(),
             f"{len(self.sequences)} ways to collapse in {self.states} states; likeliest {self.sequences[0].sites}",
-            "pruning dropped " + ("under 0.1% of that" if small else f"at most {self.dropped:.0e}"),
-            *["Doubt: raise width= or keep=, or use simulate_collapse"] * (self.dropped > 0.5 * self.pf),
+            f"pruning dropped {dropped}",
         ]
-
-
-class _Branch(NamedTuple):
-    beta: float  # the largest index on the way here
-    own_beta: float
-    parent: int
-    site: int
-    row: np.ndarray
-    detour: float  # how far, in sum, the indices on the way lay above the least on offer
 
 
 def unzip(
@@ -60,154 +76,103 @@ def unzip(
     keep: int | None = 25,
     max_states: int = 6000,
     cov: float = 0.01,
-    seed: Any = 0,
+    seed: Seed = 0,
 ) -> UnzippingResult:
     """Follow every failure whose index is within `width` of the least, until the frame collapses.
 
-    Hinges and shear failures are ranked apart, since a less likely break may matter more. At each depth only the `keep`
-    most promising states of each kind go on. Pf is that of the union of the sequences, to the c.o.v. `cov`.
-    A sequence of hinges alone counts by its last margin, which is enough for collapse (the kinematic theorem).
+    Pf comes from the margins of those sequences alone. It is then checked against a few hundred frames that are pushed
+    over in full, and the result has a doubt if pruning may have moved it by over 3%.
+
+    Parameters
+    ----------
+    model : FrameModel
+        The frame, its load and its strengths.
+    width : float
+        How far above the least index a failure may lie, and still be followed. Hinges and shear failures are ranked
+        apart. If the columns can break, the orders that typical weak frames take are followed too.
+    keep : int or None
+        How many states go on at each depth: this many with a broken column, and as many without; or up to twice as
+        many, if weak frames reach them. None keeps all.
+    max_states : int
+        A search that is set to pass this many states raises ConvergenceError.
+    cov : float
+        The standard error wanted, as a share of Pf.
+    seed : int or numpy.random.Generator
+        The same seed gives the same Pf. The sequences do not depend on it.
+
+    Returns
+    -------
+    UnzippingResult
+        `pf`, `beta` and `std_error`, with the `sequences` and what pruning `dropped`.
+
+    Notes
+    -----
+    The search is that of Thoft-Christensen and Murotsu (1986).
+
+    Examples
+    --------
+    >>> from relib import Normal
+    >>> from relib.structures import Frame, design_frame, unzip
+    >>> found = unzip(design_frame(Frame([4], [8], 1, 2), Normal(200, cov=0.7), bending=2))
+    >>> found.sequences[0].margins[-1]
+    R1 + R3 + R4 + R6 − 4 P
+    >>> round(found.beta, 1)
+    2.7
     """
-    if not isinstance(width, int | float) or not width >= 0:
+    model, cov, rng = checked_model(model), checked_cov(cov), np.random.default_rng(seed)
+    if not isinstance(width, Real) or not width >= 0:
         raise InputError(f"width must be zero or positive, not {width!r}")
-    tree = _Tree(model, width, np.inf if keep is None else _count("keep", keep), _count("max_states", max_states))
-    fields, _ = model._estimate(lambda x: model.load.sf(tree.collapse_load(x)), cov, seed)
+    most_kept = np.inf if keep is None else _count("keep", keep)
 
-    @cache
-    def dropped() -> float:
-        mean = model._mean(lambda x: np.subtract(*model.load.sf(tree.bracket(x))), 0.1, seed, most=2048)
-        return float(min(mean.value[0] + 2 * mean.error[0], 1 - fields["pf"]))
+    # 1. Search for the sequences.
+    weak = collapsing_frames(model)
+    tree = FailureTree(model, _scouts(model, weak), width, most_kept, _count("max_states", max_states))
 
+    # 2. Average the chance of collapse that they give each frame.
+    tree_loads = TreeLoads(tree)
+    estimate = as_estimate(mean_over_frames(model, lambda x: model.load.sf(tree_loads(x)), weak, cov, rng))
+
+    # 3. Measure what they miss.
+    missed, margin = _missed(model, tree_loads, weak, estimate["pf"], rng)
+    if abs(missed) + margin > _TOLERANCE * estimate["pf"]:
+        estimate["doubts"] += (
+            f"pruning may matter: frames that were pushed over in full put Pf at {max(estimate['pf'] + missed, 0):.2e} "
+            f"± {margin:.0e}. Raise width= or keep=, or use simulate_collapse",
+        )
     return UnzippingResult(
-        method="β-unzipping", sequences=tree.sequences(), states=len(tree.states), _dropped=dropped, **fields
+        method="β-unzipping",
+        sequences=tuple(_sequence(tree, ending) for ending in tree.distinct_endings()),
+        states=len(tree.nodes),
+        dropped=float(np.clip(missed + margin, 0, 1 - estimate["pf"])),
+        **estimate,
     )
 
 
-class _Tree:
-    """The states that the search reached. Orders of failure that lead to the same damage share one state."""
-
-    def __init__(self, model: FrameModel, width: float, keep: float, max_states: int) -> None:
-        self.model, frame = model, model.frame
-        self.states: list[State] = [frame._standing(())]
-        self.ways_in: list[list[_Branch]] = [[]]
-        self.endings: list[_Branch] = []
-        level, best = range(1), np.inf
-        while level:
-            children: dict[frozenset[Any], list[_Branch]] = {}
-            for branch in sorted((b for i in level for b in self._branches(i, width)), key=lambda b: b[:2]):
-                state = self.states[branch.parent]
-                if state.last[branch.site]:
-                    self.endings.append(branch)
-                    best = min(best, branch.beta)
-                elif branch.beta <= best + width:
-                    children.setdefault(frozenset(frame._failing(state, branch.site)), []).append(branch)
-            coming = min(len(children), keep)
-            if level.stop + coming * (3 if coming > 3 * len(level) else 1) > max_states:  # fast growth will go on
-                raise ConvergenceError(
-                    f"β-unzipping is set to pass {max_states:,} states after {len(state.failures) + 1} failures: "
-                    "narrow it with a smaller width= or keep=, or use simulate_collapse"
-                )
-            kept = [0, 0]
-            for ways in sorted(children.values(), key=self._rank):
-                if kept[brittle := self._is_brittle(ways[0])] >= keep:
-                    continue
-                if child := frame._solve(frame._failing(self.states[ways[0].parent], ways[0].site)):
-                    kept[brittle] += 1
-                    self.states.append(child)
-                    self.ways_in.append(ways)
-                else:
-                    self.endings += ways
-                    best = min(best, ways[0].beta)
-            level = range(level.stop, len(self.states))
-        if not self.endings:
-            raise ConvergenceError("β-unzipping found no collapse: widen it, or give more of the members a strength")
-        self.endings.sort(key=lambda b: b[:2])
-        self.brittle = [b for b in self.endings if self._is_brittle(b)]
-        ductile = {_mechanism(b): b.row for b in self.endings if not self._is_brittle(b)}
-        self.mechanisms = np.array(list(ductile.values())).reshape(-1, len(frame._names))
-
-    def _branches(self, i: int, width: float) -> list[_Branch]:
-        state = self.states[i]
-        so_far, detour = (self.ways_in[i][0].beta, min(way.detour for way in self.ways_in[i])) if i else (-np.inf, 0)
-        sites = np.flatnonzero(state.loaded & self.model._fallible)
-        rows = self.model.frame._rows(state, sites)
-        betas = self.model._betas(rows).round(9)  # so that ties by symmetry break alike on every machine
-        shear = sites >= self.model.frame._hinges
-        least = np.where(shear, betas[shear].min(initial=np.inf), betas[~shear].min(initial=np.inf))
-        chosen = np.flatnonzero((betas <= least + width) | state.last[sites])
-        if any(site >= self.model.frame._hinges for site, _ in state.failures):
-            least = betas.min(initial=np.inf)
-        detours = (detour + betas - least).round(7)
-        return [_Branch(max(so_far, betas[k]), betas[k], i, int(sites[k]), rows[k].copy(), detours[k]) for k in chosen]
-
-    def _rank(self, ways: list[_Branch]) -> float:
-        """By index alone, states that skip an overstressed hinge would crowd out the true order of yielding."""
-        return min(way.detour + way.beta * self._is_brittle(way) for way in ways)
-
-    def _sites(self, branch: _Branch) -> list[int]:
-        return [site for site, _ in self.states[branch.parent].failures] + [branch.site]
-
-    def _is_brittle(self, branch: _Branch) -> bool:
-        return max(self._sites(branch)) >= self.model.frame._hinges
-
-    def sequences(self) -> tuple[Sequence, ...]:
-        found: dict[Any, Sequence] = {}
-        for end in self.endings:
-            if (key := frozenset(self._sites(end)) if self._is_brittle(end) else _mechanism(end)) not in found:
-                path = [end]
-                while path[0].parent:
-                    path.insert(0, self.ways_in[path[0].parent][0])
-                margins = tuple(self.model.frame._margin(branch.row) for branch in path)
-                found[key] = Sequence(tuple(branch.site + 1 for branch in path), margins, float(end.beta))
-        return tuple(found.values())
-
-    @cached_property
-    def followed(self) -> np.ndarray:
-        """(state, site): the state that a failure leads to, or 0 for collapse, or −1 if it was not followed."""
-        table = np.full((len(self.states), len(self.model._fallible)), -1)
-        for i, ways in [(0, self.endings), *enumerate(self.ways_in)]:
-            table[[way.parent for way in ways], [way.site for way in ways]] = i
-        return table
-
-    def _reached(self, x: np.ndarray) -> list[np.ndarray]:
-        """For each state, the least load that leads to it."""
-        loads = [np.full(x.shape[1], -np.inf)]
-        for ways in self.ways_in[1:]:
-            loads.append(_least_load(ways, loads, x))
-        return loads
-
-    def collapse_load(self, x: np.ndarray) -> np.ndarray:
-        load = _failing_loads(self.mechanisms, x).min(axis=0, initial=np.inf)
-        return np.minimum(load, _least_load(self.brittle, self._reached(x), x)) if self.brittle else load
-
-    def bracket(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A load below which the frame surely stands, and the load at which a sequence that was found brings it down.
-
-        Each frame is traced through the tree, by its own order of failures, until it takes a pruned branch.
-        A ductile frame also stands while any state is stable (the static theorem).
-        """
-        found, at = self.collapse_load(x), np.zeros(x.shape[1], int)
-        reached, stable = np.zeros(x.shape[1]), np.zeros(x.shape[1])
-        for i, state in enumerate(self.states):
-            if (here := np.flatnonzero(at == i)).size:
-                sites, loads = self.model._next_failures(state, x[:, here])
-                reached[here] = np.maximum(reached[here], loads.min(axis=0, initial=np.inf))
-                at[here] = self.followed[i, sites[loads.argmin(axis=0)]] if sites.size else 0
-        if (lost := np.flatnonzero(at < 0)).size and self.model.shear is None:
-            for state in self.states[::-1][:300]:  # the most damaged carry the most
-                stable[lost] = np.maximum(stable[lost], self.model._stable_load(state, x[:, lost]))
-        return np.where(at < 0, np.minimum(found, np.maximum(stable, reached)), found), found
+def _scouts(model: FrameModel, weak: Mixture) -> np.ndarray:
+    """The strengths of typical weak frames, always the same ones. A ductile frame needs none."""
+    if model.shear is None:
+        return np.empty((len(model.frame._names), 0))
+    return model._sample(weak.sample(_SCOUTS, np.random.default_rng(0)))
 
 
-def _mechanism(branch: _Branch) -> bytes:
-    """What sequences that end in the same mechanism have in common."""
-    return np.round(abs(branch.row) / abs(branch.row[:-1]).max(), 6).tobytes()
+def _missed(
+    model: FrameModel, tree_loads: TreeLoads, weak: Mixture, pf: float, rng: np.random.Generator
+) -> tuple[float, float]:
+    """The true Pf less the tree's, and two standard errors of that. The same frames serve both, so few are needed."""
+    gaps = np.empty(0)
+    for _ in range(_MOST_CHECKS):
+        u = weak.sample(_CHECKED_AT_ONCE, rng)
+        x = model._sample(u)
+        true_loads = collapses(model.frame._layout, model._by_site(x)).load
+        gap = model.load.sf(true_loads) - model.load.sf(tree_loads(x))
+        gaps = np.append(gaps, gap * weak.weights(u) / pf)
+        missed, margin = gaps.mean(), 2 * gaps.std() / np.sqrt(gaps.size)
+        if abs(abs(missed) - _TOLERANCE) > margin:  # clearly within the tolerance, or clearly beyond
+            break
+    return float(missed * pf), float(margin * pf)
 
 
-def _failing_loads(rows: np.ndarray, x: np.ndarray) -> np.ndarray:
-    return rows / -rows[:, -1:] @ x
-
-
-def _least_load(branches: list[_Branch], reached: list[np.ndarray], x: np.ndarray) -> np.ndarray:
-    loads = _failing_loads(np.array([branch.row for branch in branches]), x)
-    return np.maximum(loads, [reached[branch.parent] for branch in branches]).min(axis=0)
+def _sequence(tree: FailureTree, ending: Branch) -> Sequence:
+    path = tree.path_to(ending)
+    margins = tuple(tree.model.frame._margin(branch.margin) for branch in path)
+    return Sequence(tuple(branch.site + 1 for branch in path), margins, ending.beta)

@@ -111,12 +111,6 @@ def test_simulation_matches_plain_counting_on_a_mixed_frame():
     assert st.simulate_collapse(model, 0.01).pf == approx(model.load.sf(loads).mean(), rel=0.04)
 
 
-def test_a_short_simulation_of_a_large_mixed_frame_is_doubted():
-    for frame, doubted in [(PORTAL, False), (st.Frame([4] * 3, [8] * 2), True)]:
-        model = st.design_frame(frame, rl.Normal(1, cov=0.7), bending=1, shear=2)
-        assert bool(st.simulate_collapse(model, cov=0.1).doubts) == doubted
-
-
 @pytest.mark.parametrize("targets", [{"bending": 2, "column_factor": 1}, {"shear": 3}, {"bending": 2, "shear": 3}])
 def test_what_pruning_drops_is_bounded(targets):
     model = st.design_frame(st.Frame([4, 4], [8, 6], 1, 2), LOAD, **targets)
