@@ -76,7 +76,7 @@ def normal_mean(
         #    alone would tend to stop just before its first heavy term.
         run, left = _Run(f, mixture, rng), budget - spent
         least = max(_LEAST_RUN, _PLANNED_PER_SKEW * trial.skewness**2)
-        run.extend(min(least, left))
+        run.extend(min(max(least, min(trial.variance, 1) / cov**2), left))
         while run.n < min(run.needed(cov), left):
             can_start_again = left > _PATIENCE * max(run.n, size)
             if can_start_again and not run.is_efficient(cov, _PATIENCE * least):

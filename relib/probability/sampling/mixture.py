@@ -10,10 +10,10 @@ import numpy as np
 
 # How the points are shared out. Only the first part aims at a small variance. The others keep the weights bounded
 # where the fit is poor: each is a defensive part, in the sense of Hesterberg (1995).
-_FITTED_SHARE = 0.55  # the clusters, as fitted
+_FITTED_SHARE = 0.65  # the clusters, as fitted
 _WIDENED_SHARE = 0.25  # the same, but nowhere narrower than the standard normal, whose tails they must cover
-_START_SHARE = 0.15  # where the clusters started, in case the fit wanders off
-_BROAD_SHARE = 0.05  # one wide normal on the origin, which reaches everywhere
+_START_SHARE = 0.07  # where the clusters started, in case the fit wanders off
+_BROAD_SHARE = 0.03  # one wide normal on the origin, which reaches everywhere
 _SWELLING = 1.5
 _FEW_VARIABLES = 4  # with fewer, that normal is no wider than with this many, or g would meet absurd values
 

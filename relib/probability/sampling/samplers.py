@@ -143,7 +143,7 @@ def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> S
         return _from_scouts(g, rng, cov)
 
     regions = Regions(g, rng)
-    regions.add_design_point(found.u[:, 0])
+    regions.add(found.u[:, 0], smooth=True)
     regions.explore(beta)
     if form_doubts and len(regions.clusters) == 1:  # FORM met something that the scan did not
         return _from_scouts(g, rng, cov, regions)
