@@ -1,4 +1,5 @@
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -24,3 +25,19 @@ def edit(path, old, new):
     text = path.read_text(encoding="utf-8")
     assert old in text
     path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+@pytest.fixture
+def demo(tmp_path, monkeypatch):
+    """The data folder of a small made-up paper, in a workbook that is the working directory."""
+    shutil.copytree(ROOT / "tests/report/demo", tmp_path / "book/data/demo")
+    (tmp_path / "book/data/workbook.toml").write_text("format = 2")
+    monkeypatch.chdir(tmp_path / "book")
+    return tmp_path / "book/data/demo"
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")

@@ -40,6 +40,12 @@ class Tracker:
         self.active: Alternative | None = None
         self.ever_read: set[Field] = set()
         self._recordings = [self.ever_read]
+        self._edition = 0
+
+    def forget(self) -> None:
+        """The inputs have been edited, so no remembered result stands."""
+        self.ever_read.clear()
+        self._edition += 1
 
     def note(self, fields: set[Field]) -> None:
         for recording in self._recordings:
@@ -69,7 +75,7 @@ class Tracker:
 
         @wraps(step)
         def remembered(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
-            call = _key((args, sorted(kwargs.items())))
+            call = _key((self._edition, args, sorted(kwargs.items())))
             if not _is_hashable(call):
                 return step(*args, **kwargs)
             known = memory.get((call, None))

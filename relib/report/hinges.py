@@ -11,11 +11,13 @@ from .figures import subplots
 from .inputs import Inputs
 from .ledger import Judgement
 from .outcomes import Measure, Outcome
+from .scales import plain_logarithmic_ticks
 from .tables import Table
 
 _MOST_ROWS = 7  # in one panel; the least influential assumptions share the last
 _ROW_MM, _PANEL_MM, _LEGEND_MM = 4.2, 19, 9
 _LOGARITHMIC_RATIO = 30  # a wider range of values would crowd the smaller ones against the axis
+_SMALL = 1e-3  # smaller numbers are too long to write as decimals
 _MOST_IDS = 3  # claims named in one cell of the table
 
 
@@ -61,24 +63,35 @@ def _bars(judgement: Judgement, inputs: Inputs) -> dict[str, list[Outcome]]:
 
 def _draw_panel(ax: Axes, judgement: Judgement, bars: Mapping[str, list[Outcome]]) -> None:
     default = judgement.default
-    for row, (name, outcomes) in enumerate(bars.items()):
+    for row, outcomes in enumerate(bars.values()):
         values = _values(outcomes)
         decisive = judgement.verdict == "undetermined" and any(other.side != default.side for other in outcomes)
         colour, meaning = ("C1", "Range that changes the verdict") if decisive else ("0.72", "Range that does not")
         ax.plot([values[0], values[-1]], [row, row], "-", color=colour, lw=5, solid_capstyle="butt", label=meaning)
         if others := _values(outcomes[1:]):
-            ax.plot(others, np.full(len(others), row), "k|", ms=7, mew=0.8, label="An alternative", gid=name)
+            ax.plot(others, np.full(len(others), row), "k|", ms=7, mew=0.8, label="An alternative")
         assumed = _values([default])
         ax.plot(assumed, np.full(len(assumed), row), "ko", mfc="white", mew=0.8, label="As assumed")
     marks = _draw_marks(ax, judgement)
     shown = [*marks, *_values(outcome for outcomes in bars.values() for outcome in outcomes)]
-    if min(shown) > 0 and max(shown) / min(shown) > _LOGARITHMIC_RATIO:
-        ax.set_xscale("log")
+    _scale_axis(ax, min(shown), max(shown))
     ax.set_yticks(range(len(bars)), [name.replace("$", r"\$") for name in bars])
     ax.set_ylim(len(bars) - 0.4, -0.6)
     ax.margins(x=0.08)
     ax.tick_params(axis="y", length=0)
     ax.grid(False, axis="y")
+
+
+def _scale_axis(ax: Axes, least: float, greatest: float) -> None:
+    if least > 0 and greatest / least > _LOGARITHMIC_RATIO:
+        ax.set_xscale("log")
+        if least > _SMALL:
+            plain_logarithmic_ticks(ax.xaxis, least, greatest)
+    else:
+        is_small = max(abs(least), abs(greatest)) < _SMALL
+        ax.locator_params(axis="x", nbins=4 if is_small else 6)
+        if is_small:
+            ax.xaxis.set_major_formatter(lambda value, _: f"{value:.1e}".replace("e-0", "e-") if value else "0")
 
 
 def _draw_marks(ax: Axes, judgement: Judgement) -> list[float]:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..locate import read_toml
-from ..probability.variables.families import Normal, Variable
+from ..probability.variables.families import Normal
+from ..probability.variables.variable import Variable
 from .assumptions import Alternative, Arguments, Tracker, Value
 from .tables import Table
 
@@ -31,15 +32,17 @@ class Inputs:
     ----------
     path : Path
         The `inputs.toml` file.
+    tracker : Tracker
+        Notes what is read, and says which alternative is in force.
     newer : Path, optional
         The shipped file, if `path` is in an older format. It supplies the entries that were added since.
     """
 
-    def __init__(self, path: Path, newer: Path | None = None) -> None:
+    def __init__(self, path: Path, tracker: Tracker, newer: Path | None = None) -> None:
         self._path = path
         self._entries: dict[str, Entry] = read_toml(path)
         self._added = {name: entry for name, entry in read_toml(newer).items() if "since" in entry} if newer else {}
-        self._tracker = Tracker()
+        self._tracker = tracker
         self._alternatives: list[Alternative] = []
         for name in self._entries:
             self._admit(name)

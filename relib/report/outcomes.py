@@ -145,6 +145,6 @@ class Outcome:
             return ""
         ratio = self.value / printed
         if not 0.5 < ratio < 2:
-            return f"{ratio:.2g} times the paper's value."
+            return f"{float(format(ratio, '.2g')):g} times the paper's value."
         is_close = not reading["sign"] and abs(self.value - printed) < last_digit(reading["first"])
         return f"Off by {ratio - 1:+.1%}" + (", under one unit in the last digit." if is_close else ".")

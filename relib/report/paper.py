@@ -3,8 +3,9 @@
 import base64
 import html
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from types import EllipsisType
@@ -16,7 +17,8 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError
 from ..locate import FORMAT, build_folder, find_workbook, read_toml, shipped_workbook, workbook_format
-from . import figures, notices
+from . import figures, finishing, notices, plotted
+from .assumptions import Tracker
 from .claims import Claim, read_claims
 from .exercises import marked
 from .hinges import hinge_figure, missing_facts
@@ -27,6 +29,26 @@ from .outcomes import Rebuilt
 from .tables import ClaimTable, Table, TableData, csv_text
 
 _OPEN_PAPERS: WeakSet["Paper"] = WeakSet()
+
+
+@dataclass
+class _Progress:
+    """What has been read and judged in one folder. It outlives a `Paper`, since a notebook's first cell may be rerun."""
+
+    files: list[bytes] = field(default_factory=list)
+    tracker: Tracker = field(default_factory=Tracker)
+    judgements: dict[str, Judgement] = field(default_factory=dict)
+    warned: set[str] = field(default_factory=set)
+
+    def resume(self, folder: Path) -> None:
+        """Go on from here, or start afresh if the folder's files have been edited."""
+        files = [path.read_bytes() for path in sorted(folder.glob("*.toml")) if path.is_file()]
+        if files != self.files:
+            self.files, self.judgements, self.warned = files, {}, set()
+            self.tracker.forget()
+
+
+_PROGRESS: defaultdict[Path, _Progress] = defaultdict(_Progress)
 
 
 class Paper:
@@ -54,14 +76,15 @@ class Paper:
             self.folder = self._newer("") or self.folder
         if not self.folder.is_dir():
             raise InputError(f"there is no folder {self.folder}")
-        self._judgements: dict[str, Judgement] = {}
-        self._warned: set[str] = set()
+        progress = _PROGRESS[self.folder]
+        progress.resume(self.folder)
+        self._tracker, self._judgements, self._warned = progress.tracker, progress.judgements, progress.warned
         _OPEN_PAPERS.add(self)
 
     @cached_property
     def inputs(self) -> Inputs:
         """The folder's `inputs.toml`."""
-        return Inputs(self.folder / "inputs.toml", self._newer("inputs.toml"))
+        return Inputs(self.folder / "inputs.toml", self._tracker, self._newer("inputs.toml"))
 
     def printed(self, key: str, *, as_scanned: bool = False) -> float:
         """A claim's printed number.
@@ -177,7 +200,9 @@ class Paper:
         if not self._is_old_format:  # older notebooks go on to read inputs after this
             self._warn_of_unread()
 
-    def figure(self, figure: Figure, name: str, caption: str, *, point: str = "", holds: bool = True) -> None:
+    def figure(
+        self, figure: Figure, name: str, caption: str, *, point: str = "", holds: bool = True, letters: bool = True
+    ) -> None:
         """Show a figure with its caption and lettered panels. A build saves it, with its plotted numbers.
 
         Parameters
@@ -192,17 +217,20 @@ class Paper:
             A further sentence that states its point.
         holds : bool
             The premise of `point`, which is left out unless this is true.
+        letters : bool
+            Whether to letter the panels (a), (b)… if there are several.
         """
         caption = self._caption(name, caption, point, holds)
         formats = os.environ.get("RELIB_FORMATS", "pdf,png").split(",") if build_folder() else []
-        figures.settle(figure)
+        figures.release(figure)
+        finishing.finish(figure, letters)
         files = figures.render(figure, {"png", *formats})
         for form in formats:
             self._write(f"{name}.{form}", files[form])
         if formats:
-            self._write(f"{name}.csv", figures.plotted_csv(figure).encode())
-        image, width = figures.preview(files["png"])
-        picture = {"image/png": base64.b64encode(image).decode(), "text/plain": figures.summary(figure)}
+            self._write(f"{name}.csv", plotted.plotted_csv(figure).encode())
+        image, width = finishing.preview(files["png"])
+        picture = {"image/png": base64.b64encode(image).decode(), "text/plain": plotted.summary(figure)}
         about = {"figure": f"{self.name}/{name}", "caption": caption}
         display(picture, metadata={"image/png": {"width": width}, "relib": about}, raw=True)
         paragraph = f'<p class="tex2jax_ignore mathjax_ignore"><em>{html.escape(caption)}</em></p>'

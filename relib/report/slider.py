@@ -2,19 +2,25 @@
 
 from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Any
 
 import ipywidgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from .figures import render
+from .figures import SCREEN_DPI, release, render
 
 
-def slider(draw: Callable[[Any], Figure], values: Iterable[float], description: str) -> None:
-    """Show `draw(value)` under a slider. Outside a live JupyterLab it leaves one line of text.
+def slider(draw: Callable[[float], Figure], values: Iterable[float], description: str) -> None:
+    """Show a figure under a slider that redraws it. Outside a live JupyterLab it leaves one line of text.
 
-    The picture is an Image widget: an Output widget can hang a headless run.
+    Parameters
+    ----------
+    draw : callable
+        Makes the figure for one value.
+    values : iterable of float
+        The slider's stops, in the unit that `draw` takes. It starts at the middle one.
+    description : str
+        Its label.
     """
     options = [(f"{value:g}", value) for value in values]
     control = ipywidgets.SelectionSlider(
@@ -24,8 +30,11 @@ def slider(draw: Callable[[Any], Figure], values: Iterable[float], description: 
 
     @cache
     def picture(value: float) -> bytes:
-        return render(draw(value), ["png"], dpi=126)["png"]
+        figure = draw(value)
+        release(figure)
+        return render(figure, ["png"], SCREEN_DPI)["png"]
 
+    # An Image widget, because an Output widget can hang a headless run.
     image = ipywidgets.Image(value=picture(control.value), format="png", layout={"align_self": "flex-start"})
     control.observe(lambda change: setattr(image, "value", picture(change["new"])), "value")
     bundle = ipywidgets.VBox([control, image])._repr_mimebundle_()

@@ -1,0 +1,59 @@
+"""Run a notebook's cells in this process, and draw nothing: a quick way to see what each cell would show."""
+
+import ast
+import io
+import json
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+from relib.report import figures, plotted
+
+
+def code_cells(path: Path) -> dict[int, str]:
+    """The source of each code cell, by its place in the notebook, counted from 1."""
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    return {number: "".join(cell["source"]) for number, cell in enumerate(cells, 1) if cell["cell_type"] == "code"}
+
+
+class Headless:
+    """One namespace, as in a kernel. `figures` holds those that the cells made, by name."""
+
+    def __init__(self) -> None:
+        self.names: dict[str, Any] = {"__name__": "__main__", "display": self._show}
+        self.figures: dict[str, Any] = {}
+
+    def run(self, source: str) -> str:
+        """Run a cell, and return what it shows as text. A figure is shown by the digest of its numbers."""
+        body = ast.parse(source).body
+        last = body.pop().value if body and isinstance(body[-1], ast.Expr) else None  # type: ignore[attr-defined]
+        with self._captured() as text:
+            exec(compile(ast.Module(body, []), "<cell>", "exec"), self.names)
+            if last is not None:
+                self._show(eval(compile(ast.Expression(last), "<cell>", "eval"), self.names))
+        return text.getvalue()
+
+    @contextmanager
+    def _captured(self) -> Iterator[io.StringIO]:
+        def figure(paper: Any, figure: Any, name: str, caption: str, point: str = "", holds: bool = True, **_: Any):
+            self.figures[name] = figure
+            figures.release(figure)
+            print(plotted.summary(figure), paper._caption(name, caption, point, holds), sep="\n")
+
+        with (
+            redirect_stdout(io.StringIO()) as text,
+            patch("relib.report.paper.display", self._show),
+            patch("relib.report.paper.Paper.figure", figure),
+            patch("relib.report.slider", lambda draw, values, description: figures.release(draw(list(values)[-1]))),
+            warnings.catch_warnings(),
+        ):
+            warnings.showwarning = lambda message, *_: print("Python warning:", message)
+            yield text
+
+    @staticmethod
+    def _show(value: object, **_: object) -> None:
+        if value is not None:
+            print(repr(value))
