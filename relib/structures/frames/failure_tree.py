@@ -105,7 +105,9 @@ class FailureTree:
         sites = self.model._next_sites(state)
         if not sites.size:
             return []
-        taken = self.model._failing_loads(state, sites, self.scouts[:, scouts]).argmin(axis=0)
+        taken = np.empty(0, int)  # which of those sites fails next in each scout
+        if scouts.size:
+            taken = self.model._failing_loads(state, sites, self.scouts[:, scouts]).argmin(axis=0)
         margins = self.model.frame._rows(state, sites)
         betas = self.model._betas(margins).round(_DIGITS)
 

@@ -1,5 +1,6 @@
 """Sizing a frame to target indices, and the shear target that keeps it ductile (Saikawa, sections 3 and 4)."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Literal
 
@@ -17,8 +18,8 @@ from .unzipping import unzip
 _SHEAR_COV = 0.15  # the paper's usual value
 _ANGLES = np.linspace(0, np.pi / 2, 4001)  # fine enough to size a strength to seven digits
 _LEAST_TARGET = 0.01  # a target must be positive
-_NEAR = 0.8  # the shear target usually lies this near to the system index that it must match
-_TARGET_TOLERANCE = 0.003  # well inside the sampling error of the two indices
+_STEP = 0.5  # the shear target usually lies about this near to the system index that it must match
+_TARGET_TOLERANCE = 0.01  # about the sampling error of the two indices
 
 
 def design_frame(
@@ -120,8 +121,6 @@ def least_shear_target(
     >>> round(least_shear_target(Frame([4, 4], [8], 1, 2), Normal(200, cov=0.7), bending=2), 1)
     3.3
     """
-    from scipy.optimize import brentq
-
     as_in_paper = _choice("method", method, ("paper", "simulation")) == "paper"
     ductile = design_frame(frame, load, bending=bending, **design)
     in_bending = unzip(ductile) if as_in_paper else simulate_collapse(ductile)
@@ -135,15 +134,23 @@ def least_shear_target(
         return in_shear(target).beta - in_bending.beta
 
     most = 0.99 / design.get("shear_cov", _SHEAR_COV)  # no normal strength has an index of 1/c.o.v.
-    low, high = np.clip([in_bending.beta - _NEAR, in_bending.beta + _NEAR], _LEAST_TARGET, most)
-    if excess(low) >= 0:
-        low = _LEAST_TARGET
-    if excess(high) <= 0:
-        high = most
-    if not excess(low) < 0 < excess(high):
+    target = _root(excess, start=in_bending.beta - _STEP, most=most)
+    if target is None:
         wanted = in_bending.beta
         raise InputError(f"no shear target from 0 to {most:.2f} matches the system index in bending, {wanted:.2f}")
-    target = float(brentq(excess, low, high, xtol=_TARGET_TOLERANCE))
     for doubt in in_bending.doubts + in_shear(target).doubts:
         _warn(doubt)
     return target
+
+
+def _root(rising: Callable[[float], float], start: float, most: float) -> float | None:
+    """The target at which a rising function is zero. It is bracketed in steps, since a high target is costly to try."""
+    from scipy.optimize import brentq
+
+    here = float(np.clip(start, _LEAST_TARGET, most))
+    step = _STEP if rising(here) < 0 else -_STEP
+    while (there := float(np.clip(here + step, _LEAST_TARGET, most))) != here:
+        if rising(here) * rising(there) <= 0:
+            return float(brentq(rising, here, there, xtol=_TARGET_TOLERANCE))
+        here = there
+    return None

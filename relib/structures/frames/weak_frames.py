@@ -6,6 +6,7 @@ steer the sampling: a poor one costs time, and biases nothing.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,10 +22,10 @@ _ITERATIONS = 12  # of the search for a design point; normal variables need one
 _LONGEST_STEP = 2.0  # a skewed load's tangent overshoots by far
 _CLOSE_ENOUGH = 0.1  # standard deviations: a centre need not be exact
 _NEGLIGIBLE_ODDS = 1e-4  # a way to fail this much less likely than the likeliest gets no centre
-_MOST_CHAINS = 40  # followed at each depth
-_NEXT_SITES = 2  # tried after each chain: those nearest to failing
+_MOST_CHAINS = 80  # followed at each depth
+_NEXT_SITES = 3  # tried after each chain: those nearest to failing
 _MOST_MECHANISMS = 30  # whose design points are sought
-_MOST_CENTRES = 60  # each adds to the cost of every point
+_MOST_CENTRES = 80  # each adds to the cost of every point
 _SAME_PLACE = 1.0  # unit normals this close together cover the same ground
 _INFALLIBLE = 1e9  # times the strongest hinge: finite, so that sums over mechanisms stay numbers
 
@@ -41,7 +42,13 @@ class _Way(NamedTuple):
         """ln Φ(−β), which is how likely it is to first order."""
         return float(log_ndtr(-np.linalg.norm(self.point)))
 
+    def stands_apart(self, others: list["_Way"]) -> bool:
+        """Whether its strengths lie away from those of all the others."""
+        offsets = np.reshape([other.point - self.point for other in others], (len(others), len(self.point)))
+        return bool((np.linalg.norm(offsets[:, :-1], axis=1) > _SAME_PLACE).all())
 
+
+@lru_cache(maxsize=8)  # one model is often run by two methods, or with many seeds
 def collapsing_frames(model: FrameModel) -> Mixture:
     """Centres on the plastic mechanisms, and on each column's break with the collapse that would follow it."""
     search = _Search(model)
@@ -68,13 +75,15 @@ def damaged_frames(model: FrameModel, failures: int) -> Mixture:
 
 
 def _likeliest(chains: list[_Way], rivals: list[_Way]) -> list[_Way]:
-    """The chains worth following: one for each set of sites, if it is not negligible beside a finished rival."""
+    """The chains worth following: those that are no copy of a likelier one, nor negligible beside a rival."""
     least = max((way.log_odds for way in rivals), default=-np.inf) + np.log(_NEGLIGIBLE_ODDS)
-    distinct: dict[frozenset[Failure], _Way] = {}
+    kept: list[_Way] = []
     for chain in _in_order(chains):
-        if chain.log_odds > least:
-            distinct.setdefault(frozenset(chain.failures), chain)
-    return list(distinct.values())[:_MOST_CHAINS]
+        if chain.log_odds < least or len(kept) == _MOST_CHAINS:
+            break
+        if chain.stands_apart([other for other in kept if set(other.failures) == set(chain.failures)]):
+            kept.append(chain)
+    return kept
 
 
 def _in_order(ways: list[_Way]) -> list[_Way]:
@@ -85,13 +94,12 @@ def _in_order(ways: list[_Way]) -> list[_Way]:
 def _mixture(ways: list[_Way]) -> Mixture:
     """Unit normals on the distinct design points, less the load's coordinate, since the load is integrated exactly."""
     ways = _in_order(ways)
-    kept = [ways[0]]
-    for way in ways[1:]:
-        distance = min(np.linalg.norm(way.point[:-1] - other.point[:-1]) for other in kept)
-        if distance > _SAME_PLACE and way.log_odds > ways[0].log_odds + np.log(_NEGLIGIBLE_ODDS):
-            kept.append(way)
-        if len(kept) == _MOST_CENTRES:
+    kept: list[_Way] = []
+    for way in ways:
+        if way.log_odds < ways[0].log_odds + np.log(_NEGLIGIBLE_ODDS) or len(kept) == _MOST_CENTRES:
             break
+        if way.stands_apart(kept):
+            kept.append(way)
     # First-order odds are rough, so half of the points go by their square root, which favours the less likely ways.
     log_odds = np.array([way.log_odds for way in kept])
     shares = softmax(log_odds) + softmax(log_odds / 2)
@@ -179,7 +187,11 @@ class _Search:
         x, _ = self._linearised(chain.point)
         distances = (rows @ x / np.linalg.norm(rows @ self.model._spreads, axis=1)).round(6)
         order = np.argsort(distances, kind="stable").tolist()
-        return order[:_NEXT_SITES] if chain.failures else order[:_MOST_CHAINS]
+        if not chain.failures:
+            return order[:_MOST_CHAINS]
+        if order and distances[order[0]] <= 0:  # that one fails there already, so any other would be a detour
+            return order[:1]
+        return order[:_NEXT_SITES]
 
     def _moments(self, way: _Way) -> np.ndarray:
         """The plastic moment of each end at a design point."""
