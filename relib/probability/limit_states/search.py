@@ -140,7 +140,7 @@ def _accelerated(
 class _Iterate(NamedTuple):
     """The state of the searches that are still running."""
 
-    index: np.ndarray  # among all the searches
+    position: np.ndarray  # among all the searches
     cases: np.ndarray
     u: np.ndarray
     value: np.ndarray
@@ -173,7 +173,7 @@ def search(g: LimitState, start: np.ndarray, cases: np.ndarray, iterations: int 
         if done.any():
             converged = error < _NEARLY_ALIGNED + 2 * slopes.error[now.cases]
             on_surface = np.where(converged, now.u - off_surface * alpha, now.u)
-            found.replace(now.index[done], Found(on_surface, alpha, beta, converged).take(done))
+            found.replace(now.position[done], Found(on_surface, alpha, beta, converged).take(done))
             if done.all():
                 break
             now = now.take(~done)

@@ -1,97 +1,188 @@
 """Fuzzy numbers, and Zadeh's extension principle by α-cuts."""
 
+import pickle
 from collections.abc import Callable, Mapping
-from itertools import product
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...errors import InputError, _count, _finite, _scalar
+from ...errors import InputError, _count, _finite, _scalar, _warn
+from ..limit_states.gateway import UserFunction, match_arguments
+from ..variables.variable import Values
+from .extremes import extremes
+
+_SAME_LEVEL = 1e-12  # so that 0.3 finds the level 0.30000000000000004
+_MOST_NUMBERS = 12  # the box then has 4,096 corners, and each is evaluated
 
 
 class FuzzyNumber:
-    """Nested intervals: at membership `levels[i]`, the values from `lower[i]` to `upper[i]`. Made by `extend`."""
+    """Nested intervals, one for each membership from 0 to 1. `Triangular` and `extend` make them.
+
+    Attributes
+    ----------
+    levels : ndarray
+        The memberships at which the intervals are stored.
+    lower, upper : ndarray
+        The intervals' ends, with a first axis that runs along `levels`.
+    """
 
     def __init__(self, cut: Callable[[float], Any], levels: np.ndarray) -> None:
         self._cut, self.levels = cut, levels
         inner_first = np.array([cut(level) for level in levels[::-1]])
+        # Whatever an inner interval holds, the outer ones hold too, even if their own searches missed it.
         self.lower = np.minimum.accumulate(inner_first[:, 0])[::-1]
         self.upper = np.maximum.accumulate(inner_first[:, 1])[::-1]
 
-    def cut(self, membership: float) -> tuple[Any, Any]:
-        """The interval of values whose membership is at least this. It is computed, not interpolated."""
+    def cut(self, membership: float) -> tuple[Values, Values]:
+        """The α-cut: the values whose membership is at least this. It is computed, not interpolated.
+
+        Parameters
+        ----------
+        membership : float
+            From 0, for all that is possible, to 1, for the crisp value.
+
+        Returns
+        -------
+        low, high : float or ndarray
+            The interval's ends, in the number's own unit.
+        """
         if np.ndim(level := _finite("membership", membership)) or not 0 <= level <= 1:
             raise InputError(f"a membership must be one number between 0 and 1, not {membership!r}")
-        i = np.searchsorted(self.levels, level - 1e-12)
-        if self.levels[i] < level + 1e-12:
-            return self.lower[i], self.upper[i]
+        inner = np.searchsorted(self.levels, level - _SAME_LEVEL)
+        if self.levels[inner] < level + _SAME_LEVEL:
+            return self.lower[inner], self.upper[inner]
         low, high = self._cut(level)
-        return np.clip(low, self.lower[i - 1], self.lower[i]), np.clip(high, self.upper[i], self.upper[i - 1])
+        outer = inner - 1
+        return np.clip(low, self.lower[outer], self.lower[inner]), np.clip(high, self.upper[inner], self.upper[outer])
 
     @property
-    def peak(self) -> Any:
+    def peak(self) -> Values:
         """The crisp value, at membership 1."""
         return self.cut(1)[0]
 
     def __repr__(self) -> str:
         if self.lower.ndim > 1:
             return f"{type(self).__name__}(an array of shape {self.lower.shape[1:]})"
-        return "{}({:.4g}, from {:.4g} to {:.4g})".format(type(self).__name__, self.peak, *self.cut(0))
+        low, high = self.cut(0)
+        return f"{type(self).__name__}({self.peak:.4g}, from {low:.4g} to {high:.4g})"
 
 
 class Triangular(FuzzyNumber):
-    """The fuzzy number whose membership is 1 at m, and falls to 0 at m − left and m + right."""
+    """The fuzzy number whose membership is 1 at m, and falls in straight lines to 0 on either side.
+
+    Parameters
+    ----------
+    m : float
+        The crisp value, in any unit.
+    left, right : float
+        The spreads, in the same unit: the membership reaches 0 at m − left and at m + right.
+
+    Examples
+    --------
+    >>> import relib as rl
+    >>> low, high = rl.Triangular(10, 2, 4).cut(0.5)
+    >>> print(low, high)
+    9.0 12.0
+    """
 
     def __init__(self, m: float, left: float, right: float) -> None:
-        if np.ndim(m := _finite("m", m)):
+        self.m = _finite("m", m)
+        if np.ndim(self.m):
             raise InputError("m must be one number, not an array")
-        self.m = m
         self.left = _scalar("the left spread", left, or_zero=True)
         self.right = _scalar("the right spread", right, or_zero=True)
-        super().__init__(lambda level: (m - (1 - level) * self.left, m + (1 - level) * self.right), np.arange(2.0))
+        super().__init__(partial(_triangular_cut, self.m, self.left, self.right), np.array([0.0, 1.0]))
 
 
-def extend(f: Callable[..., Any], numbers: Mapping[str, Any], levels: int = 11) -> FuzzyNumber:
-    """The fuzzy value of `f(**numbers)`: at each membership, f's least and greatest over the box of the cuts.
+def _triangular_cut(m: float, left: float, right: float, level: float) -> tuple[float, float]:
+    return m - (1 - level) * left, m + (1 - level) * right
 
-    f gets one array of points for each fuzzy number, and returns one value, or one row of values, for each point.
-    The box is searched at its corners and inside, then refined, so f need not be monotonic.
+
+def extend(
+    f: Callable[..., ArrayLike],
+    numbers: Mapping[str, FuzzyNumber | ArrayLike],
+    levels: int = 11,
+    vectorized: bool | None = None,
+) -> FuzzyNumber:
+    """The fuzzy value of a function, by Zadeh's (1975) extension principle.
+
+    At each membership, the answer's cut runs from f's least to its greatest over the box of the numbers' cuts. The box
+    is searched at its corners and inside, so f need not be monotonic or smooth; but a narrow spike can be missed.
+
+    Parameters
+    ----------
+    f : callable
+        Takes the numbers by name, and returns one value or one row of values. If it is written for arrays, it gets an
+        array of points for each fuzzy number, and the points run down the first axis of what it returns.
+    numbers : dict
+        By name, from 1 to 12 fuzzy numbers, and any constants, in f's own units.
+    levels : int
+        How many evenly spaced memberships to store. Others are computed when they are asked for.
+    vectorized : bool, optional
+        True calls f with arrays, unchecked, and False point by point. By default spot checks decide, as in `Model`.
+
+    Returns
+    -------
+    FuzzyNumber
+        With `cut(membership)`, the crisp `peak`, and the stored cuts' ends `lower` and `upper` along `levels`.
+
+    Warns
+    -----
+    DoubtWarning
+        If f does not take one of the fuzzy numbers.
+
+    Examples
+    --------
+    >>> import relib as rl
+    >>> rl.extend(lambda x: x * (1 - x), {"x": rl.Triangular(0.75, 0.5, 0.25)})
+    FuzzyNumber(0.1875, from 0 to 0.25)
     """
-    fuzzy = {name: number for name, number in numbers.items() if isinstance(number, FuzzyNumber)}
-    if not 1 <= len(fuzzy) <= 12 or any(number.lower.ndim > 1 for number in fuzzy.values()):
-        raise InputError("extend takes from 1 to 12 fuzzy numbers, each with a single value")
+    given: dict[str, Any] = dict(numbers)
+    fuzzy = {name: number for name, number in given.items() if isinstance(number, FuzzyNumber)}
+    if not 1 <= len(fuzzy) <= _MOST_NUMBERS or any(number.lower.ndim > 1 for number in fuzzy.values()):
+        raise InputError(f"extend takes from 1 to {_MOST_NUMBERS} fuzzy numbers, each with a single value")
+    memberships = np.linspace(0, 1, _count("levels", levels, 2))
+    taken, doubts = match_arguments(f, "f", given, fuzzy)
+    for doubt in doubts:
+        _warn(doubt)
+    constants = {name: given[name] for name in taken if name not in fuzzy}
+    function = UserFunction(f, "f", [name for name in taken if name in fuzzy], constants, vectorized, points_axis=0)
+    extension = _Extension(function, fuzzy)
+    number = function.run(lambda: FuzzyNumber(extension.cut, memberships))
+    number._cut = extension.later_cut
+    return number
 
-    def cut(level: float) -> Any:
-        low, high = np.array([number.cut(level) for number in fuzzy.values()], dtype=float).T
 
-        def at(v: np.ndarray) -> np.ndarray:
-            with np.errstate(all="ignore"):
-                x = np.clip(low + v * (high - low), low, high)
-                values = np.asarray(f(**{**numbers, **dict(zip(fuzzy, x.T))}), dtype=float)
-            if values.shape[:1] != (len(v),):
-                raise InputError("f must return one value, or one row, for each point: points run down the first axis")
+class _Extension:
+    """The cuts of a function of fuzzy numbers. It pickles even if the function is a lambda."""
+
+    def __init__(self, function: UserFunction, fuzzy: dict[str, FuzzyNumber]) -> None:
+        self._function, self._fuzzy = function, fuzzy
+
+    def cut(self, level: float) -> np.ndarray:
+        low, high = np.array([number.cut(level) for number in self._fuzzy.values()], dtype=float).T
+
+        def on_unit_cube(points: np.ndarray) -> np.ndarray:
+            x = np.clip(low + points * (high - low), low, high)
+            values = self._function(dict(zip(self._fuzzy, x.T)), len(x))
             if not np.isfinite(values).all():
                 raise InputError(f"f is undefined or infinite within the cuts at membership {level:g}")
             return values
 
-        return _extremes(at, len(fuzzy)) if (high > low).any() else (at(np.zeros((1, len(fuzzy))))[0],) * 2
+        if (low == high).all():
+            return on_unit_cube(np.zeros((2, len(low))))  # the one point is both the least and the greatest
+        return extremes(on_unit_cube, len(low))
 
-    return FuzzyNumber(cut, np.linspace(0, 1, _count("levels", levels, 2)))
+    def later_cut(self, level: float) -> np.ndarray:
+        """A cut that is asked for after `extend` has returned, and so is an analysis of its own."""
+        return self._function.run(lambda: self.cut(level))
 
+    def __getstate__(self) -> bytes:
+        import cloudpickle
 
-def _extremes(f: Callable[[np.ndarray], np.ndarray], n: int) -> np.ndarray:
-    """The least and greatest of each of f's outputs on the unit cube, by a pattern search from the best of a scan."""
-    rng = np.random.default_rng(0)
-    strata = (rng.permuted(np.tile(np.arange(512.0), (n, 1)), axis=1).T + 0.5) / 512
-    points = np.vstack([list(product([0.0, 1.0], repeat=n)), np.full(n, 0.5), strata])
-    best, where, step = np.array(np.inf), np.zeros(n), 0.25
-    for _ in range(400):
-        values = f(points)
-        both = np.hstack([values.reshape(len(points), -1), -values.reshape(len(points), -1)])
-        better = both.min(axis=0) < best - 1e-13 * abs(both).max(axis=0)
-        best, where = np.minimum(both.min(axis=0), best), np.where(better[:, None], points[both.argmin(axis=0)], where)
-        if (step := min(1.5 * step, 0.25) if better.any() else step / 4) < 1e-6:
-            break
-        moves = np.vstack([np.eye(n), -np.eye(n), rng.uniform(-1, 1, (4 * n, n))])
-        points = np.clip(np.unique(where, axis=0)[:, None] + step * moves, 0, 1).reshape(-1, n)
-    return (best.reshape(2, -1) * [[1], [-1]]).reshape(2, *values.shape[1:])
+        return cloudpickle.dumps(vars(self))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))

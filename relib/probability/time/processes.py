@@ -4,43 +4,117 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
+from numpy.typing import ArrayLike, NDArray
 
-from ...errors import InputError, _choice, _count, _scalar
-from ..variables.families import Variable, as_variable
+from ...errors import InputError, _choice, _count, _scalar, _warn
+from ..limit_states.gateway import UserFunction, match_arguments
+from ..variables.families import as_variable
 from ..variables.laws import StandardGumbel
+from ..variables.seeds import NO_SEED, Seed, generator
+from ..variables.variable import Distribution, Variable
 
-_HISTORIES = 2**13  # simulated side by side, one event at a time
+_HISTORIES = 2**13  # simulated side by side: enough to hide Python's overhead, few enough to stay in the cache
+_QUIET_SECONDS = 5  # a shorter simulation shows no progress bar
+_MOMENT_GRID = (-8, 8, 16001)  # standard normal values, beyond which lies a probability of 1e-15
 
 
 class PulseProcess:
-    """A load that takes a new, independent `size` at `rate` events a year on average, and holds it until the next."""
+    """A load that takes a new, independent size at each event of a Poisson process, and holds it until the next.
 
-    def __init__(self, rate: float, size: Any) -> None:
+    Parameters
+    ----------
+    rate : float
+        The mean number of events in a year, or in whatever unit `years` is given in.
+    size : variable
+        The law of each size, in the load's unit: a relib variable, or a continuous SciPy distribution.
+    """
+
+    _lasts = True  # whether the load is there between events
+
+    def __init__(self, rate: float, size: Distribution) -> None:
         self.rate, self.size = _scalar("rate", rate), as_variable(size, "size", sweep=False)
 
-    def history(self, years: float, seed: Any = 0) -> tuple[np.ndarray, np.ndarray]:
-        """One history: the times of its events, and their sizes. A pulse's first is at time 0."""
-        rng = np.random.default_rng(seed)
-        times = np.sort(rng.uniform(0, years, rng.poisson(self.rate * _scalar("years", years))))
-        times = times if isinstance(self, ShockProcess) else np.append(0, times)
+    def history(self, years: float, seed: Seed = NO_SEED) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Simulate one history.
+
+        Parameters
+        ----------
+        years : float
+            Its length, in the rate's unit of time.
+        seed : int or numpy.random.Generator, optional
+            Without one, each call gives a new history, yet a script gives the same on each run.
+
+        Returns
+        -------
+        times, sizes : ndarray
+            When each event comes, and its size. A pulse's first is at time 0.
+        """
+        rng = generator(seed)
+        times = self._times(_scalar("years", years), rng)
         return times, self.size.sample(len(times), rng)
+
+    def _events(self, years: float, rng: np.random.Generator) -> np.ndarray:
+        return np.sort(rng.uniform(0, years, rng.poisson(self.rate * years)))
+
+    def _times(self, years: float, rng: np.random.Generator) -> np.ndarray:
+        """The times at which the load takes a size."""
+        return np.append(0, self._events(years, rng))
+
+    def _at_start(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        """The load at time 0, in n histories."""
+        return self.size.sample(n, rng)
+
+    def _left_of(self, loads: np.ndarray) -> np.ndarray:
+        """What is left of these loads a moment later."""
+        return loads
 
 
 class ShockProcess(PulseProcess):
-    """A load that strikes with an independent `size` at `rate` events a year on average, and is zero in between."""
+    """A load that strikes with an independent size at each event of a Poisson process, and is zero in between.
+
+    Parameters
+    ----------
+    rate : float
+        The mean number of shocks in a year, or in whatever unit `years` is given in.
+    size : variable
+        The law of each size, in the load's unit: a relib variable, or a continuous SciPy distribution.
+    """
+
+    _lasts = False
 
     def maximum(self, years: float) -> Variable:
-        """The exact law of the largest shock: F(x) = exp(−rate·years·P(size > x)) for x ≥ 0 (compound Poisson)."""
+        """The exact law of the largest shock: F(x) = exp(−rate·years·P(size > x)) for x ≥ 0 (compound Poisson).
+
+        Parameters
+        ----------
+        years : float
+            The period, in the rate's unit of time.
+
+        Returns
+        -------
+        variable
+            The largest shock in that period, in the load's unit. It is 0 if none comes.
+        """
         return _LargestShock(self.size, self.rate * _scalar("years", years))
+
+    def _times(self, years: float, rng: np.random.Generator) -> np.ndarray:
+        return self._events(years, rng)
+
+    def _at_start(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        return np.zeros(n)
+
+    def _left_of(self, loads: np.ndarray) -> np.ndarray:
+        return np.zeros_like(loads)
 
 
 class _LargestShock(Variable):
+    """Its reduced variate is y = −ln(the expected number of shocks above x), which has the standard Gumbel law."""
+
     _law = StandardGumbel()
 
     def __init__(self, size: Variable, events: float) -> None:
         self._size, self._events = size, events
-        u = np.linspace(-8, 8, 16001)
+        u = np.linspace(*_MOMENT_GRID)
         x, weights = self._from_normal(u), np.exp(-(u**2) / 2)
         self.mean = np.average(x, weights=weights)
         self.std = np.sqrt(np.average((x - self.mean) ** 2, weights=weights))
@@ -57,56 +131,114 @@ class _LargestShock(Variable):
 
 
 def lifetime_maximum(
-    effect: Callable[..., Any],
+    effect: Callable[..., ArrayLike],
     processes: Mapping[str, PulseProcess],
     years: float,
     n: int = 10_000,
-    seed: Any = 0,
+    seed: Seed = NO_SEED,
     *,
     watch: Collection[str] | None = None,
-) -> np.ndarray:
-    """The largest `effect(**loads)` in each of n simulated lifetimes. Memory does not grow with the number of events.
+    vectorized: bool | None = None,
+) -> NDArray[np.float64]:
+    """The largest effect of several loads in each of n simulated lifetimes.
 
-    `effect` gets one array for each process, and may return several effects stacked on leading axes.
-    If it peaks only at the events of some processes, as an inertia force does at earthquakes, name those in `watch`:
-    the other pulses are then drawn only when they are needed, which is as exact and far faster.
+    The lifetimes advance event by event, so memory does not grow with the number of events.
+
+    Parameters
+    ----------
+    effect : callable
+        Takes the loads by name, and returns one effect, or several stacked. If it is written for arrays, it gets one
+        for each load, and the lifetimes run along the last axis of what it returns.
+    processes : dict
+        A `PulseProcess` or a `ShockProcess` by name. They are independent.
+    years : float
+        The length of a lifetime, in the rates' unit of time.
+    n : int
+        The number of lifetimes.
+    seed : int or numpy.random.Generator, optional
+        Without one, each call gives new lifetimes, yet a script gives the same on each run.
+    watch : str or list of str, optional
+        The processes at whose events the effect can peak, as an inertia force does only at earthquakes. The other
+        pulses are then drawn only when they are needed, which is as exact and far faster. By default, all.
+    vectorized : bool, optional
+        True calls `effect` with arrays, unchecked, and False point by point. By default spot checks decide, as in
+        `Model`.
+
+    Returns
+    -------
+    ndarray
+        The largest effects, in the effect's unit, with the lifetimes along the last axis.
+
+    Warns
+    -----
+    DoubtWarning
+        If `effect` does not take one of the loads.
+
+    Examples
+    --------
+    >>> import relib as rl
+    >>> loads = {"w": rl.PulseProcess(1, rl.Uniform(0, 1)), "a": rl.ShockProcess(2, rl.Uniform(0, 2))}
+    >>> print(f"{rl.lifetime_maximum(lambda w, a: w + a, loads, years=50, n=2000, seed=0).mean():.1f}")
+    2.8
     """
-    years, n, rng = _scalar("years", years), _count("n", n), np.random.default_rng(seed)
+    from tqdm import tqdm
+
+    years, n, rng = _scalar("years", years), _count("n", n), generator(seed)
     if not processes or not all(isinstance(process, PulseProcess) for process in processes.values()):
         raise InputError("processes must be a dictionary from names to PulseProcess or ShockProcess")
     names = [watch] if isinstance(watch, str) else watch or processes
     watched = list(dict.fromkeys(_choice("watch", name, processes) for name in names))
-    if unseen := [k for k, process in processes.items() if isinstance(process, ShockProcess) and k not in watched]:
+    if unseen := [name for name, process in processes.items() if not process._lasts and name not in watched]:
         raise InputError(f"watch leaves out {unseen[0]}, whose shocks would then never be seen")
-    sizes = [min(_HISTORIES, n - done) for done in range(0, n, _HISTORIES)]
-    parts = [_maxima(effect, processes, watched, years, size, rng) for size in tqdm(sizes, delay=5, leave=False)]
-    if np.isnan(maxima := np.concatenate(parts, axis=-1)).any():
+    taken, doubts = match_arguments(effect, "the effect", processes, processes)
+    for doubt in doubts:
+        _warn(doubt)
+    function = UserFunction(effect, "the effect", taken, {}, vectorized, points_axis=-1)
+    first_state = rng.bit_generator.state
+
+    def simulate() -> np.ndarray:
+        rng.bit_generator.state = first_state  # so that a second try meets the same loads
+        sizes = [min(_HISTORIES, n - done) for done in range(0, n, _HISTORIES)]
+        with tqdm(sizes, delay=_QUIET_SECONDS, leave=False) as batches:
+            parts = [_maxima(function, processes, watched, years, size, rng) for size in batches]
+        return np.concatenate(parts, axis=-1)
+
+    if np.isnan(maxima := function.run(simulate)).any():
         raise InputError("the effect is undefined (NaN) for some loads")
     return maxima
 
 
 def _maxima(
-    effect: Callable[..., Any],
+    function: UserFunction,
     processes: Mapping[str, PulseProcess],
     watched: list[str],
     years: float,
     n: int,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    shocks = [name for name, process in processes.items() if isinstance(process, ShockProcess)]
-    loads = {name: np.zeros(n) if name in shocks else p.size.sample(n, rng) for name, p in processes.items()}
-    rates = np.cumsum([processes[name].rate for name in watched])
-    largest, time = np.array(effect(**loads), dtype=float), np.zeros(n)
-    if largest.shape[-1:] != (n,):
-        raise InputError("the effect must return one value for each history, along its last axis")
+    """The largest effects in n lifetimes. The watched processes merge into one, whose rate is the sum of theirs."""
+
+    def effect() -> np.ndarray:
+        return np.moveaxis(function(loads, n), 0, -1)
+
+    loads = {name: process._at_start(n, rng) for name, process in processes.items()}
+    cumulative_rates = np.cumsum([processes[name].rate for name in watched])
+    total_rate = cumulative_rates[-1]
+    largest, time = effect(), np.zeros(n)
     while True:
-        gap = rng.standard_exponential(n) / rates[-1]
+        gap = rng.standard_exponential(n) / total_rate
         time += gap
-        if not (running := time <= years).any():
+        running = time <= years
+        if not running.any():
             return largest
-        which = np.searchsorted(rates, rates[-1] * rng.random(n)) if len(watched) > 1 else np.zeros(n, int)
+        whose = np.zeros(n, int)  # which watched process each event belongs to
+        if len(watched) > 1:
+            whose = np.searchsorted(cumulative_rates, total_rate * rng.random(n))
         for name, process in processes.items():
-            new = which == watched.index(name) if name in watched else rng.standard_exponential(n) < process.rate * gap
-            loads[name] = np.zeros(n) if name in shocks else loads[name].copy()
-            loads[name][new] = process.size.sample(int(new.sum()), rng)
-        np.maximum(largest, effect(**loads), out=largest, where=running)
+            if name in watched:
+                renewed = whose == watched.index(name)
+            else:  # it has had at least one event of its own during the gap
+                renewed = rng.standard_exponential(n) < process.rate * gap
+            loads[name] = process._left_of(loads[name])
+            loads[name][renewed] = process.size.sample(int(renewed.sum()), rng)
+        np.maximum(largest, effect(), out=largest, where=running)

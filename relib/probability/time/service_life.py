@@ -1,18 +1,26 @@
 """The time at which a growing failure probability reaches its allowed value."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...errors import InputError, _positive, _scalar
+from ...errors import InputError, _common_labels, _positive, _scalar
 from .first_passage import checked_times
 from .fuzzy import FuzzyNumber
 
 
 @dataclass(frozen=True)
 class MoreThan:
-    """A life that outlasts the `horizon` of the analysis. It is not a number, and refuses arithmetic."""
+    """A life that outlasts the analysis. It is not a number, and refuses arithmetic.
+
+    Parameters
+    ----------
+    horizon : float
+        The last time that was analysed, in the unit of the times.
+    """
 
     horizon: float
 
@@ -24,32 +32,71 @@ class MoreThan:
 
 
 class _FuzzyLife(FuzzyNumber):
-    horizon: float
+    """The life that a fuzzy Pf gives. In `lower` and `upper`, a life beyond the horizon is infinite."""
+
+    def __init__(self, times: np.ndarray, pf: FuzzyNumber, allowed: float) -> None:
+        self.horizon = float(times[-1])
+        super().__init__(partial(_shortest_and_longest, times, pf, allowed), pf.levels)
 
     def cut(self, membership: float) -> tuple[Any, Any]:
-        low, high = (MoreThan(self.horizon) if np.isinf(end) else float(end) for end in super().cut(membership))
-        return low, high
+        """The shortest and the longest life at a `membership` from 0 to 1: each a time, or `MoreThan`."""
+        shortest, longest = super().cut(membership)
+        return _within(float(shortest), self.horizon), _within(float(longest), self.horizon)
 
 
-def service_life(times: Any, pf: Any, allowed: float) -> Any:
-    """When `pf`, given at `times`, first reaches `allowed`: a time, or `MoreThan` the last of them.
+def service_life(times: ArrayLike, pf: ArrayLike | FuzzyNumber, allowed: float) -> float | MoreThan | FuzzyNumber:
+    """When a failure probability first reaches its allowed value.
 
-    A fuzzy `pf` gives a fuzzy life, whose `cut(μ)` is the interval at membership μ. In its `lower` and `upper`
-    arrays, a life beyond the horizon is infinite.
+    Parameters
+    ----------
+    times : array_like
+        Increasing, in any unit.
+    pf : array_like or FuzzyNumber
+        Pf at each of the times. It is taken as straight between them, so give many times where it grows fast.
+    allowed : float
+        The allowed Pf.
+
+    Returns
+    -------
+    float, MoreThan or FuzzyNumber
+        The time, or `MoreThan` the last of them. A fuzzy `pf` gives a fuzzy life, whose `cut(membership)` is a pair of
+        those. In its `lower` and `upper` arrays, a life beyond the horizon is infinite.
+
+    Examples
+    --------
+    >>> import relib as rl
+    >>> rl.service_life([0, 50, 100], [0, 0.01, 0.03], allowed=0.02)
+    75.0
+    >>> rl.service_life([0, 50, 100], [0, 0.01, 0.03], allowed=0.05)
+    more than 100
     """
-    times = checked_times(times)
-    if _scalar("the allowed Pf", allowed) >= 1:
+    _common_labels("the times and pf", times, pf)
+    t, limit = checked_times(times), _scalar("the allowed Pf", allowed)
+    if limit >= 1:
         raise InputError(f"the allowed Pf must be below 1, not {allowed}")
+    if isinstance(pf, FuzzyNumber):
+        return _FuzzyLife(t, pf, limit)
+    return _within(_first_reached(t, pf, limit), float(t[-1]))
 
-    def reached(curve: Any) -> float:
-        if np.shape(curve := _positive("pf", curve, or_zero=True)) != times.shape:
-            raise InputError(f"pf needs one value for each of the {len(times)} times")
-        if not curve[i := int(np.argmax(curve >= allowed))] >= allowed:
-            return np.inf
-        return float(np.interp(allowed, curve[i - 1 : i + 1], times[i - 1 : i + 1]) if i else times[0])
 
-    if not isinstance(pf, FuzzyNumber):
-        return MoreThan(float(times[-1])) if np.isinf(life := reached(pf)) else life
-    fuzzy = _FuzzyLife(lambda level: [reached(curve) for curve in pf.cut(level)[::-1]], pf.levels)
-    fuzzy.horizon = float(times[-1])
-    return fuzzy
+def _first_reached(times: np.ndarray, pf: ArrayLike, allowed: float) -> float:
+    """The time at which pf reaches `allowed`; infinite if it never does."""
+    curve = _positive("pf", pf, or_zero=True)
+    if np.shape(curve) != times.shape:
+        raise InputError(f"pf needs one value for each of the {len(times)} times")
+    reached = np.flatnonzero(curve >= allowed)
+    if not reached.size:
+        return np.inf
+    if reached[0] == 0:
+        return float(times[0])
+    around = slice(reached[0] - 1, reached[0] + 1)
+    return float(np.interp(allowed, curve[around], times[around]))
+
+
+def _shortest_and_longest(times: np.ndarray, pf: FuzzyNumber, allowed: float, level: float) -> tuple[float, float]:
+    lowest, highest = pf.cut(level)
+    return _first_reached(times, highest, allowed), _first_reached(times, lowest, allowed)
+
+
+def _within(life: float, horizon: float) -> float | MoreThan:
+    return MoreThan(horizon) if np.isinf(life) else life

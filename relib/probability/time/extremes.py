@@ -1,0 +1,151 @@
+"""The least and greatest values of a function on the unit cube, for each of its outputs.
+
+A scan finds the best region, and a pattern search the best point in it. A pattern search stalls in a valley with a
+kink along its floor, because nearly every move climbs one of the walls. There Shor's r-algorithm takes over.
+
+Arrays of points are (point, coordinate). The greatest of f is found as the least of −f.
+"""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+_Function = Callable[[np.ndarray], np.ndarray]
+
+_SCAN_POINTS = 512  # besides the corners and the centre
+_FIRST_STEP, _LAST_STEP = 0.25, 1e-6  # of the pattern search; at a smooth extreme the error is the last one squared
+_GROWTH, _SHRINKAGE = 1.5, 0.25
+_RANDOM_MOVES = 4  # for each coordinate, beside the moves along the axes
+_MOST_PATTERNS = 100  # a search that is still crawling by then is in a valley
+_ROUNDING = 1e-13  # a gain under this share of the values is none
+
+_KINK_STEP = 2e-5  # well above the pattern search's last step, so that the moves reach across a kink
+_KINK_SHARE = 2e-3  # of the changes along the axes: a smooth function departs from their sum by about _KINK_STEP
+_KINK_FLOOR = 1e-8  # of the function's size: curvature alone departs by less
+
+_DILATION = 3  # Shor's recommended value
+_DIFFERENCE_STEP = 1e-9  # so short that it seldom straddles the kink
+_LINE = 2.0 ** np.arange(-8, 8.5, 0.5)  # trial steps, as multiples of the last
+_SHOR_STEPS = 60  # for each coordinate; about five for each gain a decimal digit
+_ARRIVED = 1e-8  # the length of its last step
+_JOLT = 0.02  # how far off the kink it starts
+_RESTARTS = 6  # it can land on the kink too soon, and stall; a restart that gains nothing shows that it has not
+_WORTH_A_RESTART = 1e-6  # of the function's size
+
+
+def extremes(f: _Function, n: int) -> np.ndarray:
+    """The least and the greatest of f on the cube of n dimensions, stacked. f gives a value or a row for each point."""
+    rng = np.random.default_rng(0)  # the points need only be irregular, and the answer should repeat
+    strata = (rng.permuted(np.tile(np.arange(_SCAN_POINTS), (n, 1)), axis=1).T + 0.5) / _SCAN_POINTS
+    scan = np.vstack([list(product([0.0, 1.0], repeat=n)), np.full(n, 0.5), strata])
+    scanned = f(scan)
+
+    def objectives(points: np.ndarray) -> np.ndarray:
+        return _both_signs(f(points))
+
+    values = _both_signs(scanned)
+    best, where, crawling = _pattern_search(objectives, values.min(axis=0), scan[values.argmin(axis=0)], rng)
+    size = np.minimum(np.ptp(values, axis=0), abs(best))
+    stuck = np.flatnonzero(crawling | _on_a_kink(objectives, where, size, rng))
+    for _ in range(_RESTARTS):
+        if not stuck.size:
+            break
+        least, points = _shor(objectives, stuck, where[stuck], rng)
+        gain = best[stuck] - least
+        best[stuck[gain > 0]], where[stuck[gain > 0]] = least[gain > 0], points[gain > 0]
+        stuck = stuck[gain > _WORTH_A_RESTART * size[stuck]]
+    least, negated_greatest = best.reshape(2, *scanned.shape[1:])
+    return np.array([least, 0.0 - negated_greatest])
+
+
+def _both_signs(values: np.ndarray) -> np.ndarray:
+    """A column for each thing to be minimised: every output, and then every output negated."""
+    rows = values.reshape(len(values), -1)
+    return np.hstack([rows, -rows])
+
+
+def _moves(n: int, rng: np.random.Generator) -> np.ndarray:
+    """Up each axis, down each axis, and then at random."""
+    return np.vstack([np.eye(n), -np.eye(n), rng.uniform(-1, 1, (_RANDOM_MOVES * n, n))])
+
+
+def _pattern_search(
+    f: _Function, best: np.ndarray, where: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Try moves from each column's best point, and shorten them when none gains (Hooke and Jeeves 1961).
+
+    Returns the least values, their points, and which may still be crawling: if it was cut short, all but the corners.
+    """
+    n, step = where.shape[1], _FIRST_STEP
+    for _ in range(_MOST_PATTERNS):
+        points = np.clip(np.unique(where, axis=0)[:, None] + step * _moves(n, rng), 0, 1).reshape(-1, n)
+        values = f(points)
+        least = values.min(axis=0)
+        gained = least < best - _ROUNDING * abs(values).max(axis=0)
+        best, where = np.minimum(least, best), np.where(gained[:, None], points[values.argmin(axis=0)], where)
+        step = min(_GROWTH * step, _FIRST_STEP) if gained.any() else _SHRINKAGE * step
+        if step < _LAST_STEP:
+            return best, where, gained
+    return best, where, np.count_nonzero((where > 0) & (where < 1), axis=1) > 0
+
+
+def _on_a_kink(f: _Function, where: np.ndarray, size: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Whether each column has an oblique kink at its point: a short move's effect is not the sum of its parts'."""
+    n = where.shape[1]
+    centres, which = np.unique(where, axis=0, return_inverse=True)
+    moves = np.vstack([np.zeros(n), _moves(n, rng)])
+    moves = np.where((centres[:, None] == 0) | (centres[:, None] == 1), abs(moves) * (1 - 2 * centres[:, None]), moves)
+    points = np.clip(centres[:, None] + _KINK_STEP * moves, 0, 1)
+    values = f(points.reshape(-1, n)).reshape(len(centres), len(points[0]), -1)[which.ravel(), :, np.arange(len(where))]
+    up, down, oblique = np.split(values[:, 1:] - values[:, :1], [n, 2 * n], axis=1)
+    parts = moves[which.ravel(), 1 + 2 * n :]
+    sum_of_parts = (abs(parts) * np.where(parts > 0, up[:, None], down[:, None])).sum(axis=2)
+    departure = abs(oblique - sum_of_parts).max(axis=1)
+    return (departure > _KINK_SHARE * np.maximum(abs(up), abs(down)).max(axis=1)) & (departure > _KINK_FLOOR * size)
+
+
+def _shor(
+    f: _Function, columns: np.ndarray, start: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The least values of some columns near their starts, and the points, by the r-algorithm (Shor 1985, chapter 3).
+
+    Step downhill until f rises again, which is just across the kink. The jump in the gradient shows the direction
+    across the valley; shrink all later steps in that direction, and they come to run along its floor.
+    """
+    count, n = start.shape
+    searches, best, where = np.arange(count), np.full(count, np.inf), start.copy()
+
+    def own_values(points: np.ndarray) -> np.ndarray:
+        """Each column at its own points, (search, point). Beyond a face of the cube, f is its mirror image."""
+        inside = abs((points + 1) % 2 - 1)
+        values = f(inside.reshape(-1, n)).reshape(*points.shape[:2], -1)[searches, :, columns]
+        gained = values.min(axis=1) < best
+        best[gained], where[gained] = values.min(axis=1)[gained], inside[searches, values.argmin(axis=1)][gained]
+        return values
+
+    def gradient_at(x: np.ndarray) -> np.ndarray:
+        values = own_values(x[:, None] + _DIFFERENCE_STEP * np.eye(n + 1, n, -1))
+        return (values[:, 1:] - values[:, :1]) / _DIFFERENCE_STEP
+
+    def unit(vectors: np.ndarray) -> np.ndarray:
+        length = np.linalg.norm(vectors, axis=1, keepdims=True)
+        return vectors / np.where(length > 0, length, 1)
+
+    x = start + _JOLT * rng.uniform(-1, 1, start.shape)  # off the kink, where there is a gradient
+    gradient, metric = gradient_at(x), np.tile(np.eye(n), (count, 1, 1))
+    step = np.full(count, _JOLT)
+    for _ in range(_SHOR_STEPS * n):
+        direction = -np.einsum("sij,sj->si", metric, unit(np.einsum("sij,si->sj", metric, gradient)))
+        lengths = step[:, None] * _LINE
+        rises = np.diff(own_values(x[:, None] + lengths[:, :, None] * direction[:, None])) >= 0
+        past_the_floor = np.where(rises.any(axis=1), rises.argmax(axis=1) + 1, len(_LINE) - 1)
+        step = lengths[searches, past_the_floor]
+        move = step[:, None] * direction
+        if abs(move).max() < _ARRIVED:
+            break
+        x, before = x + move, gradient
+        gradient = gradient_at(x)
+        across = unit(np.einsum("sij,si->sj", metric, gradient - before))
+        metric -= (1 - 1 / _DILATION) * (metric @ across[:, :, None]) * across[:, None]
+    return best, where
