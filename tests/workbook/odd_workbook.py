@@ -55,7 +55,7 @@ def make_odd_workbook(root):
         code("answer = 42", "solution", outputs=[shown({"text/plain": "the worked result"})]),
         prose("Because of the *discussion*.", "solution"),
     ]
-    untitled = [code("x = 1"), prose("### Its second part")]
+    untitled = [code("x = 1"), prose("### Its second part\n$$\\begin{align} a &= b \\\\ c &= d \\end{align}$$")]
     make_workbook(root, dict(zip(PAGES, [beam, untitled, [prose("# My index")], []])))
     write(root / "notebooks/sketch.png", png())
     write(root / "notebooks/Untitled.ipynb", "")

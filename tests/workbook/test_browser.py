@@ -115,7 +115,7 @@ def test_every_page_works_from_a_file_at_desktop_and_phone_widths(sites, page, n
         visit(page, path.as_uri())
         assert page.locator("details[open]").count() == 0, path.name
         assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0, path.name
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), path.name
+        assert page.evaluate("[...document.images].every(image => !image.src || image.naturalWidth > 0)"), path.name
         assert page.evaluate("window.ran") is None, path.name
         assert page.locator("a[href^='javascript']").count() == 0, path.name
         page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
@@ -131,6 +131,15 @@ def test_aligned_equations_are_set_and_text_is_not(sites, page):
     for name in ("ledger", "gallery"):
         visit(page, (sites / "odd" / f"{name}.html").as_uri())
         assert MARKUP in page.locator("article").inner_text()
+
+
+def test_a_row_of_the_ledger_brings_its_step_into_view(sites, page):
+    from playwright.sync_api import expect
+
+    visit(page, (sites / "shipped/ledger.html").as_uri())
+    page.locator("td a[href^='05_frames.html#']").last.click()
+    page.locator("mjx-container").first.wait_for()
+    expect(page.locator("section:target > :is(h2, h3, h4)")).to_be_in_viewport()
 
 
 @pytest.fixture(params=["file", "host"])

@@ -1,6 +1,7 @@
 """Running Sphinx on the site's contents."""
 
 import io
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -20,8 +21,8 @@ _SETTINGS = {
     "project": "Reliability of reinforced concrete",
     "release": __version__,
     "extensions": ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"],
-    "suppress_warnings": ["myst.header", "myst.strikethrough", "misc.highlighting_failure"],
-    "smartquotes": False,
+    "suppress_warnings": ["myst.header", "myst.strikethrough", "misc.highlighting_failure", "ref.python"],
+    "smartquotes": False,  # they would turn a user's --flag into a dash
     "highlight_language": "none",
     # The notebooks are shown as stored, and their Markdown means what it means in Jupyter.
     "nb_execution_mode": "off",
@@ -39,16 +40,17 @@ _SETTINGS = {
     "default_role": "code",
     "add_module_names": False,
     "autodoc_member_order": "bysource",
-    "autodoc_typehints": "description",
-    "autodoc_typehints_description_target": "documented_params",
+    "autodoc_typehints": "none",  # the docstrings give the types, with the units
     "autodoc_preserve_defaults": True,
     "napoleon_google_docstring": False,
     "napoleon_use_ivar": True,
+    "napoleon_use_rtype": False,
     "toc_object_entries_show_parents": "hide",
     "html_theme": "furo",
     "html_title": "Reliability of reinforced concrete",
     "html_static_path": [str(Path(__file__).with_name("static"))],
     "html_css_files": ["workbook.css"],
+    "html_js_files": ["workbook.js"],
     "html_copy_source": False,
     "html_show_copyright": False,
     "html_domain_indices": False,
@@ -58,6 +60,8 @@ _SETTINGS = {
 _POLICY = """<meta http-equiv="Content-Security-Policy" content="default-src 'self' file: data: 'unsafe-inline'">\n"""
 _MATHJAX = "_static/mathjax/"
 _MATHJAX_IN_USE = ("tex-chtml.js", "ui/safe.js", "input/tex/extensions/", "output/chtml/fonts/")  # a tenth of it
+# The style sheet gives these room. Left alone, a browser squeezes them to a word a line before it lets a table scroll.
+_CELL_WITH_SENTENCE = re.compile(r'<td(?=( style="[^"<>]*")?>[^<]{60})')
 _SPHINX_OWN = (".buildinfo", "_sources/")
 
 
@@ -91,6 +95,8 @@ def _run_sphinx(contents: Contents, sources: Path, built: Path) -> None:
         # These go before Sphinx's own listeners, at 500, which gather the pictures and the titles.
         app.connect("doctree-read", _tame_html, priority=100)
         app.connect("doctree-read", links.read, priority=200)
+        app.connect("doctree-read", _leave_equations_alone)
+        app.connect("doctree-read", _set_dashes)
         app.connect("doctree-resolved", links.resolve)
         app.connect("html-page-context", _add_policy)
         app.build()
@@ -120,7 +126,8 @@ def _tame_html(app: Sphinx, doctree: nodes.document) -> None:
         if raw.get("is_ours") or safe_html.is_typography(html):
             continue
         if "text_html" in raw["classes"]:
-            tamed: nodes.Node = _own_html(f'<div class="output text_html">{safe_html.clean(html)}</div>')
+            cleaned = _CELL_WITH_SENTENCE.sub('<td class="sentence"', safe_html.clean(html))
+            tamed: nodes.Node = _own_html(f'<div class="output text_html">{cleaned}</div>')
         elif safe_html.is_comment(html):
             tamed = nodes.Text("")
         elif isinstance(raw.parent, nodes.TextElement):
@@ -128,6 +135,20 @@ def _tame_html(app: Sphinx, doctree: nodes.document) -> None:
         else:
             tamed = nodes.paragraph("", html)
         raw.parent.replace(raw, tamed)
+
+
+def _leave_equations_alone(app: Sphinx, doctree: nodes.document) -> None:
+    """Sphinx wraps an equation of several lines in `split`, which breaks `align`. MyST spares those of this class."""
+    for equation in doctree.findall(nodes.math_block):
+        equation["classes"].append("amsmath")
+
+
+def _set_dashes(app: Sphinx, doctree: nodes.document) -> None:
+    """Sphinx writes "--" after a parameter's name, and counts on smart quotes to make a dash of it."""
+    for fields in doctree.findall(nodes.field_list):
+        for text in list(fields.findall(nodes.Text)):
+            if text == " -- ":
+                text.parent.replace(text, nodes.Text(" – "))
 
 
 def _add_policy(app: Sphinx, name: str, template: str, context: dict[str, Any], doctree: object) -> None:
