@@ -1,24 +1,78 @@
-"""Crack width in a simple beam, with creep and shrinkage (Furuta, Shiraishi and Ozaki, eqs. 3 to 7)."""
+"""Crack width in a simple beam, with creep and shrinkage (Furuta, Shiraishi and Ozaki, eqs. 3 to 7).
+
+In an array, a point that is out of a formula's range gives NaN. If all are, an InputError names the cause.
+"""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..errors import InputError, _count, _positive, _scalar
+from ..errors import InputError, _count, _scalar
+from .arguments import Arguments, Floats
+
+_CLOSE_BARS = 2.5  # covers: with bars closer than this, eq. 4 gives way to a spacing of k4 covers
 
 
-def creep_coefficient(t: Any, a: Any, b: Any) -> Any:
-    """φ(t) = a·b·t/(1.5 + 0.25·t), which tends to 4·a·b (eqs. 6 and 7). Half of that is reached at t = 6."""
-    return a * b * _positive("t", t, or_zero=True) / (1.5 + 0.25 * t)
+@np.errstate(all="ignore")  # points that are out of range become NaN
+def creep_coefficient(t: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """φ(t) = a·b·t/(1.5 + 0.25·t), which tends to 4·a·b (Furuta, Shiraishi and Ozaki, eqs. 6 and 7).
+
+    Parameters
+    ----------
+    t : array_like
+        The time under load, zero or more. Half of the creep has come at t = 6; the paper does not print the unit.
+    a, b : array_like
+        The creep constants (no unit), zero or more.
+
+    Returns
+    -------
+    float or ndarray
+        The creep strain over the elastic strain.
+
+    Examples
+    --------
+    >>> from relib.structures import creep_coefficient
+    >>> float(creep_coefficient(6, a=1.0, b=0.75))
+    1.5
+    """
+    given = Arguments(t=t, a=a, b=b)
+    given.positive("t", "a", "b", or_zero=True)
+    t, a, b = given.arrays
+    return given.result(a * b * t / (1.5 + 0.25 * t))
 
 
 @dataclass(frozen=True, kw_only=True)
 class SimpleBeam:
     """A rectangular beam with one layer of bars, under its own weight and a point load at midspan.
 
-    Any consistent units serve. `cover` is to the bars' surface, `weight` is per volume, and `bond_stress` is σ_t of
-    eq. 3: the mean tension that bond leaves in the concrete round the bars.
+    Any consistent units serve. The steel is taken to stay elastic, so check `steel_stress` against its yield stress.
+    The equations' numbers are those of Furuta, Shiraishi and Ozaki.
+
+    Parameters
+    ----------
+    span, width, depth : float
+        The beam's size (length).
+    cover : float
+        From the concrete's face to the bars' surface, below and at the sides (length).
+    bars : int
+        How many bars there are: at least 2.
+    diameter : float
+        Their diameter (length).
+    Es, Ec : float
+        The moduli of the steel and the concrete (force/length²).
+    weight : float
+        The concrete's weight for each unit of volume (force/length³).
+    bond_stress : float
+        σ_t of eq. 3: the mean tension that bond leaves in the concrete round the bars (force/length²).
+
+    Examples
+    --------
+    >>> from relib.structures import SimpleBeam
+    >>> beam = SimpleBeam(span=600, width=50, depth=80, cover=4, bars=4, diameter=2.86,
+    ...                   Es=2.1e6, Ec=2.7e5, weight=0.0025, bond_stress=10)  # kgf and cm
+    >>> print(f"{beam.crack_width(10_000, beam.crack_spacing(5.4)):.4f} cm")
+    0.0094 cm
     """
 
     span: float
@@ -41,52 +95,167 @@ class SimpleBeam:
 
     @property
     def steel_area(self) -> float:
+        """The bars' total area (length²)."""
         return self.bars * np.pi * self.diameter**2 / 4
 
     @property
     def effective_depth(self) -> float:
+        """From the top face to the bars' centres (length)."""
         return self.depth - self.cover - self.diameter / 2
 
     @property
     def clear_spacing(self) -> float:
+        """e_s of eq. 4: the gap between neighbouring bars (length)."""
         return (self.width - 2 * self.cover - self.bars * self.diameter) / (self.bars - 1)
 
-    def moment(self, load: Any) -> Any:
-        """The moment at midspan, with the beam's own weight."""
-        return load * self.span / 4 + self.weight * self.width * self.depth * self.span**2 / 8
+    def moment(self, load: ArrayLike) -> Floats:
+        """The moment at midspan, with the beam's own weight.
 
-    def steel_stress(self, load: Any) -> Any:
-        """σ_s at a crack, by elastic theory."""
-        ratio = self.Es / self.Ec * self.steel_area / (self.width * self.effective_depth)
-        neutral_axis = np.sqrt(2 * ratio + ratio**2) - ratio
-        return self.moment(load) / (self.steel_area * self.effective_depth * (1 - neutral_axis / 3))
+        Parameters
+        ----------
+        load : array_like
+            The point load (force), downwards.
 
-    def crack_spacing(self, k4: Any) -> Any:
-        """Kakuta's greatest spacing (eq. 4): k4·cover, and more once the bars are over 2.5 covers apart."""
-        return k4 * self.cover * (1 + 0.18 * max(self.clear_spacing / self.cover, 2.5)) / 1.45
+        Returns
+        -------
+        float or ndarray
+            The sagging moment (force·length).
+        """
+        given = Arguments(load=load)
+        given.finite("load")
+        return given.result(self._moment(given.arrays[0]))
 
-    def delayed_strain(self, creep: Any, final_creep: Any, final_shrinkage: Any) -> Any:
+    def steel_stress(self, load: ArrayLike) -> Floats:
+        """σ_s of eq. 3: the steel's tension at a crack, by elastic theory.
+
+        Parameters
+        ----------
+        load : array_like
+            The point load (force), downwards.
+
+        Returns
+        -------
+        float or ndarray
+            The tension (force/length²). There is none if the load lifts the beam.
+        """
+        return np.maximum(self.moment(load), 0) / self._steel_modulus
+
+    def crack_spacing(self, k4: ArrayLike) -> Floats:
+        """Kakuta's greatest spacing of cracks (eq. 4): k4 covers, and more once the bars are over 2.5 covers apart.
+
+        Parameters
+        ----------
+        k4 : array_like
+            Kakuta's coefficient (no unit), about 5.4.
+
+        Returns
+        -------
+        float or ndarray
+            The spacing l_max (length).
+        """
+        given = Arguments(k4=k4)
+        given.positive("k4")
+        gap = max(self.clear_spacing / self.cover, _CLOSE_BARS)
+        return given.result(given.arrays[0] * self.cover / 1.45 * (1 + 0.18 * gap))
+
+    @np.errstate(all="ignore")
+    def delayed_strain(self, creep: ArrayLike, final_creep: ArrayLike, final_shrinkage: ArrayLike) -> Floats:
         """−ε_φ of eq. 5: the strain that creep and shrinkage add between steel and concrete.
 
         The influence coefficient is α_s = r/(1 + r), with r = n·As·(1/A + e²/I) of the uncracked section.
+
+        Parameters
+        ----------
+        creep, final_creep : array_like
+            The creep coefficient φ(t) now, and φ_∞ in the end (no unit).
+        final_shrinkage : array_like
+            The shrinkage strain ω_∞ in the end. A negative one is swelling.
+
+        Returns
+        -------
+        float or ndarray
+            The strain. A positive one widens the cracks.
         """
+        given = Arguments(creep=creep, final_creep=final_creep, final_shrinkage=final_shrinkage)
+        given.positive("creep", or_zero=True)
+        given.positive("final_creep")
+        given.finite("final_shrinkage")
+        creep, final_creep, final_shrinkage = given.arrays
+
         area, eccentricity = self.width * self.depth, self.effective_depth - self.depth / 2
         inertia = area * self.depth**2 / 12
         restraint = self.Es / self.Ec * self.steel_area * (1 / area + eccentricity**2 / inertia)
-        alpha, dead_stress = restraint / (1 + restraint), self.moment(0) * eccentricity / inertia / (1 + restraint)
-        return (dead_stress / self.Ec + final_shrinkage / final_creep) * -np.expm1(-alpha * creep) / alpha
+        alpha = restraint / (1 + restraint)
+        dead_stress = (1 - alpha) * self._dead_moment * eccentricity / inertia  # σ_csg
+        strain_per_creep = dead_stress / self.Ec + final_shrinkage / final_creep
+        return given.result(strain_per_creep * -np.expm1(-alpha * creep) / alpha)
+
+    def crack_width(self, load: ArrayLike, spacing: ArrayLike, delayed_strain: ArrayLike = 0.0) -> Floats:
+        """The widest crack (eq. 3), neglecting the concrete's surface strain ε_c.
+
+        Parameters
+        ----------
+        load : array_like
+            The point load (force), downwards.
+        spacing : array_like
+            The cracks' spacing (length), as from `crack_spacing`.
+        delayed_strain : array_like
+            What creep and shrinkage add, as from `delayed_strain`.
+
+        Returns
+        -------
+        float or ndarray
+            The width (length), which is zero while bond holds the cracks shut.
+        """
+        given = Arguments(load=load, spacing=spacing, delayed_strain=delayed_strain)
+        given.finite("load", "delayed_strain")
+        given.positive("spacing")
+        load, spacing, delayed_strain = given.arrays
+        mean_stress = self._moment(load) / self._steel_modulus - self._stiffening
+        return given.result(np.maximum(mean_stress / self.Es + delayed_strain, 0) * spacing)
+
+    @np.errstate(all="ignore")
+    def allowed_load(self, crack_width: ArrayLike, spacing: ArrayLike, delayed_strain: ArrayLike = 0.0) -> Floats:
+        """The load R at which the widest crack reaches an allowed width: eq. 3, solved for the load.
+
+        Parameters
+        ----------
+        crack_width : array_like
+            The allowed width (length).
+        spacing : array_like
+            The cracks' spacing (length), as from `crack_spacing`.
+        delayed_strain : array_like
+            What creep and shrinkage add, as from `delayed_strain`.
+
+        Returns
+        -------
+        float or ndarray
+            The point load (force). It is negative if the beam's own weight is already too much.
+        """
+        given = Arguments(crack_width=crack_width, spacing=spacing, delayed_strain=delayed_strain)
+        given.positive("crack_width", or_zero=True)
+        given.positive("spacing")
+        given.finite("delayed_strain")
+        crack_width, spacing, delayed_strain = given.arrays
+        stress = (crack_width / spacing - delayed_strain) * self.Es + self._stiffening
+        return given.result((stress * self._steel_modulus - self._dead_moment) * 4 / self.span)
+
+    def _moment(self, load: np.ndarray) -> np.ndarray:
+        return load * self.span / 4 + self._dead_moment
+
+    @property
+    def _dead_moment(self) -> float:
+        return self.weight * self.width * self.depth * self.span**2 / 8
+
+    @property
+    def _steel_modulus(self) -> float:
+        """The moment for a unit stress in the steel: its area times the cracked section's lever arm."""
+        ratio = self.Es / self.Ec * self.steel_area / (self.width * self.effective_depth)
+        neutral_axis = np.sqrt(2 * ratio + ratio**2) - ratio  # over the effective depth
+        return self.steel_area * self.effective_depth * (1 - neutral_axis / 3)
 
     @property
     def _stiffening(self) -> float:
-        """σ_t/p, with p the steel's share of the concrete that has the same centroid."""
-        return self.bond_stress * 2 * self.width * (self.depth - self.effective_depth) / self.steel_area
-
-    def crack_width(self, load: Any, spacing: Any, delayed_strain: Any = 0.0) -> Any:
-        """The widest crack (eq. 3), neglecting the concrete's surface strain ε_c."""
-        return np.maximum((self.steel_stress(load) - self._stiffening) / self.Es + delayed_strain, 0) * spacing
-
-    def allowed_load(self, crack_width: Any, spacing: Any, delayed_strain: Any = 0.0) -> Any:
-        """The load R at which the widest crack reaches `crack_width`. It is negative if the beam's weight suffices."""
-        stress = (crack_width / spacing - delayed_strain) * self.Es + self._stiffening
-        dead, with_unit_load = self.steel_stress(np.array([0.0, 1.0]))
-        return (stress - dead) / (with_unit_load - dead)
+        """σ_t/p: the stress that bond takes off the steel. p is its share of the concrete with the same centroid."""
+        concrete_area = 2 * self.width * (self.depth - self.effective_depth)
+        return self.bond_stress * concrete_area / self.steel_area

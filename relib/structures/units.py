@@ -1,23 +1,67 @@
 """The papers' gravitational units in SI."""
 
-from typing import Any
+import re
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, _warn
+from .arguments import Arguments, Floats
 
 _KGF = 9.80665  # newtons
 _SI = {
     "kgf": (_KGF / 1000, "kN"),
     "tf": (_KGF, "kN"),
+    "kgf/cm": (_KGF / 10, "kN/m"),
+    "tf/m": (_KGF, "kN/m"),
+    "kgf/mm²": (_KGF, "MPa"),
     "kgf/cm²": (_KGF / 100, "MPa"),
-    "kgf·cm": (_KGF / 1e5, "kN·m"),
-    "tf·m": (_KGF, "kN·m"),
+    "kgf/m²": (_KGF / 1000, "kN/m²"),
     "tf/m²": (_KGF, "kN/m²"),
+    "kgf·cm": (_KGF / 1e5, "kN·m"),
+    "kgf·m": (_KGF / 1000, "kN·m"),
+    "tf·m": (_KGF, "kN·m"),
     "tf/m³": (_KGF, "kN/m³"),
     "cm": (10, "mm"),
     "cm²": (100, "mm²"),
     "gal": (0.01, "m/s²"),
 }
+_AS_TYPED = str.maketrans({"2": "²", "3": "³", "*": "·", ".": "·", "-": "·", " ": "·", "^": None})
+_NOT_SI = re.compile(r"(?<![a-z])(kgf|tf|ton|cm|gal)(?![a-z])")
 
 
-def to_si(value: Any, unit: str) -> tuple[Any, str]:
-    """The value and its unit in SI, as in `to_si(250, "kgf/cm²")`. A unit with no entry comes back as it is."""
-    factor, si_unit = _SI.get(unit, (1, unit))
-    return value * factor, si_unit
+def to_si(value: ArrayLike, unit: str) -> tuple[Floats, str]:
+    """A value and its unit in SI, with 1 kgf = 9.80665 N.
+
+    Parameters
+    ----------
+    value : array_like
+        The value, in `unit`.
+    unit : str
+        Such as "kgf", "tf·m", "kgf/cm²", "cm" or "gal". "tf*m" and "kgf/cm2" serve too.
+
+    Returns
+    -------
+    value : float or ndarray
+        The value in SI.
+    unit : str
+        Its unit. One with no entry, such as "years", comes back as it is, with its value; and with a DoubtWarning
+        if it has kgf, tf, cm or gal in it.
+
+    Examples
+    --------
+    >>> from relib.structures import to_si
+    >>> value, unit = to_si(250, "kgf/cm²")
+    >>> print(f"{value:.1f} {unit}")
+    24.5 MPa
+    """
+    if not isinstance(unit, str):
+        raise InputError(f'unit must be text, such as "kgf/cm²"; not {unit!r}')
+    spelling = unit.strip().lower().translate(_AS_TYPED)
+    if spelling not in _SI and _NOT_SI.search(spelling):
+        _warn(f"to_si has no entry for {unit!r}, and leaves it as it is. It knows {', '.join(_SI)}")
+    factor, si_unit = _SI.get(spelling, (1, unit))
+    if isinstance(value, int | float | np.ma.MaskedArray):  # a number stays a plain one, and a mask stays on
+        return value * factor, si_unit
+    given = Arguments(value=value)
+    return given.result(given.arrays[0] * factor), si_unit
