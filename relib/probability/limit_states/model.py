@@ -110,7 +110,7 @@ class Model:
 
     def _cases(self, index: Any) -> Self:
         """The model at some positions of its flattened sweep."""
-        if self._size == 1:
+        if self._size == 1 or (len(index) == self._size and (np.diff(index) == 1).all()):
             return self
         part = copy(self)
         part._change_sweep(lambda array: array[index])

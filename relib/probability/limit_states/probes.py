@@ -23,6 +23,7 @@ _MATTERS = 0.05  # a region that adds this share to Pf deserves a doubt
 _REACH = -2 * np.log(_MATTERS)  # so the probes lie at √(β² + this), where the density has fallen by that factor
 _ROUGH_REACH = 3 * _REACH  # the same for a tangent plane at a probe, which only roughly shows how far a mode is
 _NO_LENGTH = 1e-8  # an axis along the direction has no sideways part, and gives no probe
+_ON_THE_LINE = -1  # the place in each ring of its one probe that is not sideways
 _UPPER_RING = 0.6  # of the way to the design point: modes that share its load show here, and others round the origin
 
 # A surprise is how far g at a probe lies below g at the centre of its ring, in standard deviations.
@@ -59,7 +60,7 @@ def look_elsewhere(g: LimitState, known: Found, cases: np.ndarray, at_origin: np
     """Probe round the `known` design points of some `cases`, where g at the origin is `at_origin`."""
     count, distance = len(cases), abs(known.beta)
     side = np.where(at_origin > 0, 1.0, -1.0)
-    direction = -side * known.alpha
+    direction = np.ascontiguousarray(-side * known.alpha)
     seen = Elsewhere(Found.nothing(known.u), np.full(count, np.inf), np.zeros(count, bool))
 
     leads = _leads(g, direction, distance, cases, at_origin)
@@ -102,54 +103,59 @@ def _leads(
     g: LimitState, direction: np.ndarray, distance: np.ndarray, cases: np.ndarray, at_origin: np.ndarray
 ) -> _Leads:
     """The most surprising probe of each ring, the highest of all, and the way to a variable's zero, if worth a look."""
-    direction = np.ascontiguousarray(direction)
     reach, height = np.sqrt(distance**2 + _REACH), _UPPER_RING * distance
     axes = _own_axes(g, cases)
     along = dot(axes, direction[:, None])  # of each axis, the part along the direction
-    sideways = axes - along * direction[:, None]
-    sideways /= np.maximum(norm(sideways), _NO_LENGTH)
-
-    def ring(centre: np.ndarray, radius: np.ndarray, extra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Probes on both sides of a centre, with an `extra` one last, and their margins."""
-        probes = np.empty((g.dimension, 2 * g.dimension + 1, len(cases)))
-        np.multiply(sideways, radius, out=probes[:, : g.dimension])
-        np.negative(probes[:, : g.dimension], out=probes[:, g.dimension : -1])
-        probes += centre[:, None]
-        probes[:, -1] = extra
-        return probes, g(probes, cases) / at_origin
-
-    lower, lower_margin = ring(0 * direction, reach, extra=-reach * direction)
-    upper, upper_margin = ring(height * direction, np.sqrt(reach**2 - height**2), extra=height * direction)
+    probes = _rings(axes - along * direction[:, None], direction, reach, height)
+    lower, upper = probes[:, 0], probes[:, 1]
+    lower_margin, upper_margin = g(probes, cases) / at_origin
     lower_surprise = (1 - lower_margin) * distance
-    upper_surprise = (1 - upper_margin / upper_margin[-1]) * (distance - height)
+    upper_surprise = (1 - upper_margin / upper_margin[_ON_THE_LINE]) * (distance - height)
 
-    low_row, low = _most_surprising(lower_margin, lower_surprise)
-    up_row, up = _most_surprising(upper_margin, upper_surprise)
-    low_fails, up_fails = np.isposinf(low), np.isposinf(up)
-    follow_up = up > _NOTABLE
-    follow_low = low_fails | ((low > _NOTABLE) & ~(follow_up & (low_row == up_row)))  # one lead an axis is enough
+    lower_row, lower_fails, follow_lower = _most_surprising(lower_margin, lower_surprise)
+    upper_row, upper_fails, follow_upper = _most_surprising(upper_margin, upper_surprise)
+    follow_lower &= lower_fails | ~follow_upper | (lower_row != upper_row)  # one lead for an axis is enough
     # Beyond a pole, g is startlingly high, and may have failed on the way. Straight behind, it is high anyway.
-    high_row = np.fmax(-lower_surprise[:-1], 0).argmax(axis=0)
-    follow_high = np.fmin.reduce(lower_surprise[:-1]) < -np.maximum(_STARTLING, distance / 2)
+    rise = np.fmax(-lower_surprise[:_ON_THE_LINE], 0)
+    follow_highest = rise.max(axis=0) > np.maximum(_STARTLING, distance / 2)
 
-    def pick(probes: np.ndarray, margin: np.ndarray, row: np.ndarray, follow: np.ndarray, scan: np.ndarray) -> _Leads:
+    def pick(ring: np.ndarray, margin: np.ndarray, row: np.ndarray, follow: np.ndarray, scan: np.ndarray) -> _Leads:
         owner = np.flatnonzero(follow)
-        return _Leads(owner, probes[:, row[owner], owner], margin[row[owner], owner], scan[owner])
+        return _Leads(owner, ring[:, row[owner], owner], margin[row[owner], owner], scan[owner])
 
     return _joined(
-        pick(lower, lower_margin, low_row, follow_low, low_fails),
-        pick(upper, upper_margin, up_row, follow_up, up_fails),
-        pick(lower, lower_margin, high_row, follow_high, follow_high),
+        pick(lower, lower_margin, lower_row, follow_lower, scan=lower_fails),
+        pick(upper, upper_margin, upper_row, follow_upper, scan=upper_fails),
+        pick(lower, lower_margin, rise.argmax(axis=0), follow_highest, scan=follow_highest),
         _towards_zero(g, axes, along, reach, cases),
     )
 
 
-def _most_surprising(margin: np.ndarray, surprise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The row of each case's most surprising probe, and its surprise. The deepest failure is infinitely surprising."""
+def _rings(sideways: np.ndarray, direction: np.ndarray, reach: np.ndarray, height: np.ndarray) -> np.ndarray:
+    """Two rings of probes at the distance `reach`, (variable, ring, probe, case): round the origin, and higher up.
+
+    Each has a probe on both sides for every variable, and ends with one on the line through the design point:
+    the lower ring's is straight behind the origin, and the upper ring's is its own centre.
+    """
+    n, count = direction.shape
+    radii = np.array([reach, np.sqrt(reach**2 - height**2)])[:, None] / np.maximum(norm(sideways), _NO_LENGTH)
+    probes = np.zeros((n, 2, 2 * n + 1, count))
+    one_side, other_side = probes[:, :, :n], probes[:, :, n:_ON_THE_LINE]
+    np.multiply(sideways[:, None], radii, out=one_side)
+    np.negative(one_side, out=other_side)
+    lower, upper = probes[:, 0], probes[:, 1]
+    lower[:, _ON_THE_LINE] = -reach * direction
+    upper += (height * direction)[:, None]
+    return probes
+
+
+def _most_surprising(margin: np.ndarray, surprise: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each case, the row of the deepest failure, or else of the greatest surprise; if it fails; if it matters."""
     surprise = np.fmax(surprise, -np.inf)  # an undefined probe tells nothing
-    fails = (margin <= 0).any(axis=0)
-    row = np.where(fails, np.fmin(margin, np.inf).argmin(axis=0), surprise.argmax(axis=0))
-    return row, np.where(fails, np.inf, surprise.max(axis=0))
+    fails = np.fmin.reduce(margin) <= 0
+    row = surprise.argmax(axis=0)
+    row[fails] = np.fmin(margin[:, fails], np.inf).argmin(axis=0)
+    return row, fails, fails | (surprise.max(axis=0) > _NOTABLE)
 
 
 def _joined(*leads: _Leads) -> _Leads:

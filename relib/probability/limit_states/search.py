@@ -71,21 +71,25 @@ class Slopes:
         self.g, self.central = g, noise.max() > FORWARD_LIMIT
         self.step = central_step(noise) if self.central else forward_step(noise)
         self.error = 3 * np.sqrt(g.dimension) * noise / self.step  # three standard errors of the unit gradient
-        self._stencil = np.eye(g.dimension, g.dimension + 1, 1)[:, :, None]  # no move, and then one along each axis
 
     def __call__(self, u: np.ndarray, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """g at u, and its gradient. At the edge of g's domain, the difference is taken on the side where g exists."""
         step = self.step[cases]
-        moves = self._stencil * step
-        u = np.ascontiguousarray(u)  # picking out columns leaves an order that would make all that follows slow
-        values = self.g(u[:, None] + moves, cases)
+        values = self.g(_stencil(u, step), cases)
         value = values[0]
         ahead = (values[1:] - value) / step
         if not self.central and np.isfinite(ahead).all():
             return value, ahead
-        behind = (value - self.g(u[:, None] - moves[:, 1:], cases)) / step
+        behind = (value - self.g(_stencil(u, -step)[:, 1:], cases)) / step
         ahead, behind = np.where(np.isfinite(ahead), ahead, behind), np.where(np.isfinite(behind), behind, ahead)
         return value, (ahead + behind) / 2
+
+
+def _stencil(u: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """Each point itself, and then a step from it along each axis: (variable, point, search)."""
+    points = u[:, None].repeat(len(u) + 1, axis=1)
+    np.einsum("iis->is", points[:, 1:])[...] += step  # a view of the diagonal
+    return points
 
 
 def tangent_plane(u: np.ndarray, value: np.ndarray, gradient: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -122,8 +126,8 @@ def hasofer_lind(slopes: Slopes, start: np.ndarray, cases: np.ndarray, known: np
             found.replace(live[settled], Found(target, alpha, beta, settled).take(settled))
             if not going.any():
                 break
-            live, cases, u = live[going], cases[going], u[:, going]
-            last_target, last_step, last_length = target[:, going], step[:, going], length[going]
+            live, cases, last_length = live[going], cases[going], length[going]
+            u, last_target, last_step = (array.compress(going, axis=1) for array in (u, target, step))
     return found
 
 
