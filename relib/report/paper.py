@@ -33,7 +33,7 @@ _OPEN_PAPERS: WeakSet["Paper"] = WeakSet()
 
 @dataclass
 class _Progress:
-    """What has been read and judged in one folder. It outlives a `Paper`, since a notebook's first cell may be rerun."""
+    """What has been read and judged in one folder. It outlives a `Paper`, as a notebook's first cell may be rerun."""
 
     files: list[bytes] = field(default_factory=list)
     tracker: Tracker = field(default_factory=Tracker)

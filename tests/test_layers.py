@@ -1,0 +1,57 @@
+"""Imports run one way, and the heavy ones wait until they are needed."""
+
+import ast
+import subprocess
+import sys
+from importlib.util import resolve_name
+
+import pytest
+from conftest import ROOT
+
+DISPLAY = "matplotlib IPython ipywidgets nbformat"
+NEVER_IMPORTS = {
+    "probability": f"relib.structures relib.files relib.report relib.workbook {DISPLAY}",
+    "structures": f"relib.files relib.report relib.workbook {DISPLAY}",
+    "files": f"relib.structures relib.report relib.workbook {DISPLAY}",
+    "report": "relib.structures relib.workbook",
+    "workbook": "relib.probability relib.structures relib.files",
+}
+
+
+def imported(path):
+    """All that a module imports, inside its functions too."""
+    package = ".".join(path.relative_to(ROOT).parent.parts)
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def among(modules, packages):
+    return sorted({module for module in modules for name in packages.split() if f"{module}.".startswith(f"{name}.")})
+
+
+@pytest.mark.parametrize("layer", NEVER_IMPORTS)
+def test_imports_run_one_way(layer):
+    modules = [module for path in ROOT.glob(f"relib/{layer}/**/*.py") for module in imported(path)]
+    assert among(modules, "relib") and among(modules, NEVER_IMPORTS[layer]) == []
+
+
+FIRST_FORM = "import relib as rl; rl.form(rl.Model(lambda R: R - 1, {'R': rl.LogNormal(3, cov=0.2)}))"
+
+
+@pytest.mark.parametrize(
+    "program, absent",
+    [
+        ("import relib", "numpy scipy"),
+        (FIRST_FORM, f"pandas scipy.stats scipy.optimize scipy.integrate relib.structures {DISPLAY}"),
+        ("import relib.structures", f"pandas {DISPLAY}"),
+        ("import relib.report", "relib.structures sphinx"),
+    ],
+)
+def test_only_what_is_needed_is_loaded(program, absent):
+    command = [sys.executable, "-c", f"{program}\nimport sys; print(*sys.modules)"]
+    loaded = subprocess.check_output(command, text=True, cwd=ROOT).split()
+    assert "relib" in loaded and among(loaded, absent) == []
