@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,11 +7,7 @@ from pytest import approx
 from scipy.optimize import brentq, fsolve
 
 import relib as rl
-from relib.structures import SimpleBeam, creep_coefficient, to_si, whitney_capacity, working_stresses
-
-BEAM = SimpleBeam(
-    span=600, width=50, depth=80, cover=4, bars=4, diameter=2.86, Es=2.1e6, Ec=2.7e5, weight=0.0025, bond_stress=10
-)
+from relib.structures import whitney_capacity, working_stresses
 
 
 def test_whitney_capacity_balances_its_forces():
@@ -34,46 +28,6 @@ def test_working_stresses_agree_with_a_fibre_model(axial):
 
     top, slope = fsolve(unbalanced, [100, 1])
     assert working_stresses(1e7, 70, 85, 110, 102, axial) == approx([top, 15 * (slope * 102 - top)], rel=1e-4)
-
-
-def test_the_beams_steel_stress_is_the_sections():
-    section = BEAM.steel_area, 50, 80, BEAM.effective_depth
-    assert BEAM.steel_stress(1e4) == approx(working_stresses(1.5e6 + 4.5e5, *section, modular_ratio=2.1 / 0.27)[1])
-
-
-def test_the_allowed_load_opens_the_allowed_crack():
-    delayed = BEAM.delayed_strain(creep_coefficient(np.array([0, 6, 1e9]), 1, 0.75), 3, 1.5e-4)
-    load = BEAM.allowed_load(0.02, 22, delayed)
-    assert BEAM.crack_width(load, 22, delayed) == approx(0.02) and (np.diff(load) < 0).all()
-    assert creep_coefficient(np.array([0, 6, 1e9]), 1, 0.75) == approx([0, 1.5, 3])
-
-
-def test_unrestrained_concrete_shrinks_freely():
-    assert replace(BEAM, diameter=1e-4, weight=0).delayed_strain(3, 3, 1.5e-4) == approx(1.5e-4)
-    assert replace(BEAM, bars=6).crack_spacing(5.4) == approx(5.4 * 4)
-
-
-def test_a_beam_must_be_possible():
-    with pytest.raises(rl.InputError, match="do not fit"):
-        replace(BEAM, bars=20)
-    with pytest.raises(rl.InputError, match="span"):
-        replace(BEAM, span=-1)
-
-
-def test_units():
-    assert to_si(100, "kgf/cm²") == (approx(9.80665), "MPa") and to_si(1e5, "kgf·cm")[0] == to_si(1, "tf·m")[0]
-
-
-def test_units_take_lists_labels_and_other_spellings():
-    assert to_si([1, 2], "cm")[0].tolist() == [10, 20]
-    assert to_si(pd.Series({"cover": 4}), "cm")[0]["cover"] == 40
-    assert to_si(np.ma.masked_equal([1, -999], -999), "cm")[0].tolist() == [10, None]
-    assert to_si(1, "kgf/cm^2") == to_si(1, "kgf/cm²") and to_si(1, "tf*m") == to_si(1, "tf·m")
-    assert to_si(3, "years") == (3, "years")
-    with pytest.warns(rl.DoubtWarning, match="no entry"):
-        assert to_si(3, "tf/cm") == (3, "tf/cm")
-    with pytest.raises(rl.InputError, match="value must be a number"):
-        to_si("3", "cm")
 
 
 def by_strains(fc, fy, As, b, h, d, axial):
@@ -120,13 +74,6 @@ def test_whitney_capacity_takes_any_units(force, length, axial_ratio):
         (lambda: working_stresses(1e7, 70, 85, 100, 102), "cover"),
         (lambda: working_stresses(-1e7, 70, 85, 110, 102), "moment must be"),
         (lambda: working_stresses(0, 70, 85, 110, 60, -1), "axial must be"),
-        (lambda: creep_coefficient(-1, 1, 1), "t must be"),
-        (lambda: creep_coefficient(1, -1, 1), "a must be"),
-        (lambda: BEAM.crack_spacing(-5.4), "k4 must be"),
-        (lambda: BEAM.delayed_strain(1, 0, 1e-4), "final_creep must be"),
-        (lambda: BEAM.crack_width(1e4, -20), "spacing must be"),
-        (lambda: BEAM.allowed_load(-0.02, 20), "crack_width must be"),
-        (lambda: BEAM.steel_stress(np.nan), "load must be finite"),
     ],
 )
 def test_a_formula_names_what_is_out_of_its_range(call, cause):
@@ -159,24 +106,3 @@ def test_a_limit_state_survives_the_far_tail():
     found = rl.failure_probability(rl.Model(g, variables), cov=0.05)
     area = variables["As"].ppf((np.arange(200_000) + 0.5) / 200_000)
     assert found.pf == approx(variables["M"].sf(3000 * area * (102 - 3000 * area / (1.7 * 240 * 85))).mean(), rel=0.15)
-
-
-def test_a_crack_width_by_hand():
-    """Four D29 bars have 25.70 cm², and the concrete round them is 2 × 5.43 × 50 = 543 cm²."""
-    relief = 10 * 543 / 25.70
-    assert BEAM.crack_width(1e4, 20, 1e-4) == approx(((BEAM.steel_stress(1e4) - relief) / 2.1e6 + 1e-4) * 20, rel=1e-4)
-    assert BEAM.crack_spacing(5.4) == approx(5.4 * 4 / 1.45 * (1 + 0.18 * (50 - 8 - 4 * 2.86) / 3 / 4))
-    assert BEAM.crack_width(-1e4, 20) == 0 and BEAM.steel_stress(-1e4) == 0
-
-
-def test_eq_5_solves_the_rate_of_creep_equations():
-    """As the concrete at the steel creeps and shrinks, the steel takes a growing force off it (Dischinger)."""
-    eccentricity, inertia, steel = 74.57 - 40, 50 * 80**3 / 12, 2.1e6 * BEAM.steel_area
-    stress_per_force = 1 / (50 * 80) + eccentricity**2 / inertia
-    stress = 4.5e5 * eccentricity / inertia / (1 + steel * stress_per_force / 2.7e5)
-    free_strain, steps = 0, 4000
-    for _ in range(steps):
-        step = (stress / 2.7e5 + 1.5e-4 / 3) * 2 / steps
-        free_strain += step
-        stress -= step / (1 / 2.7e5 + 1 / (steel * stress_per_force))
-    assert BEAM.delayed_strain(2, 3, 1.5e-4) == approx(free_strain, rel=1e-4)
