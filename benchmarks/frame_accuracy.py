@@ -14,6 +14,7 @@ from scipy.stats import qmc
 
 import relib as rl
 import relib.structures as st
+from relib.probability.variables.families import Variable
 from relib.structures.frames.pushover import collapses
 
 QUAKE = rl.Normal(1, cov=0.7)  # Saikawa's load
@@ -66,7 +67,7 @@ def long_run(model: st.FrameModel) -> float:
 
 class Problem(NamedTuple):
     size: tuple[int, int]
-    load: rl.Variable
+    load: Variable
     design: dict[str, float]
     truth: Callable[[st.FrameModel], float]
     cov: float = 0.02

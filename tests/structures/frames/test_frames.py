@@ -1,12 +1,19 @@
+import pickle
+
 import numpy as np
 import pytest
 from anastruct import SystemElements
+from hypothesis import given, settings
+from hypothesis import strategies as some
 from pytest import approx
 from scipy import stats
 from scipy.optimize import linprog
 
 import relib as rl
 import relib.structures as st
+from benchmarks import frame_accuracy
+from relib.structures.frames.pushover import collapses, push
+from relib.structures.frames.weak_frames import collapsing_frames
 
 LOAD = rl.Normal(1, cov=0.7)
 PORTAL, TWO_STOREYS, TWO_BAYS = st.Frame([4], [8], 1, 2), st.Frame([4, 4], [8], 1, 2), st.Frame([4], [8, 8], 1, 2)
@@ -55,7 +62,29 @@ def test_collapse_load_agrees_with_limit_analysis(seed):
     frame, _, loads, rng = random_frame(seed)
     shape = len(frame.members), 2
     plastic = rng.uniform(0.2, 3, shape) if seed % 2 else rng.integers(1, 3, shape)  # whole numbers make ties
-    assert st.collapse_load(frame, plastic) == approx(limit_load(frame, loads, plastic), rel=1e-5)
+    exact = limit_load(frame, loads, plastic)
+    assert st.collapse_load(frame, plastic) == approx(exact, rel=1e-5)
+    strengths = np.append(plastic, np.full(len(frame.columns), np.inf))
+    assert collapses(frame._layout, strengths[:, None]).load == approx([exact], rel=1e-7)
+
+
+@pytest.mark.parametrize("pattern", [[1, 2, 3], [1, 1, 0]])
+def test_the_short_cut_for_frames_that_cannot_break_changes_nothing(pattern):
+    layout, rng = st.Frame([4, 3, 5], [8], 1, 2, pattern=pattern)._layout, np.random.default_rng(0)
+    strengths = np.vstack([rng.uniform(1, 3, (layout.ends, 200)), rng.uniform(0.6, 3, (6, 200))])
+    quick, full = collapses(layout, strengths), push(layout, strengths)
+    assert quick.load == approx(full.load, rel=1e-6) and (quick.brittle == full.brittle).all()
+    assert 0.05 < full.brittle.mean() < 0.95
+
+
+@settings(max_examples=10)
+@given(some.floats(1e-3, 1e3), some.floats(1e-3, 1e3))
+def test_units_do_not_matter(force, length):
+    def pf(force, length):
+        frame = st.Frame([4 * length], [8 * length], force * length**2, 2 * force * length**2)
+        return st.unzip(st.design_frame(frame, rl.Gumbel(force, cov=0.4), bending=2, shear=3), cov=0.05).pf
+
+    assert pf(force, length) == approx(pf(1, 1), rel=0.05)
 
 
 def test_brittle_columns_shed_their_load():
@@ -105,10 +134,60 @@ def test_simulation_and_unzipping_match_the_union_of_mechanisms(load, correlatio
 
 def test_simulation_matches_plain_counting_on_a_mixed_frame():
     model = st.design_frame(PORTAL, rl.LogNormal(1, cov=0.3), bending=0.3, shear=0.8)
-    rng, n = np.random.default_rng(0), 1500
+    rng, n = np.random.default_rng(0), 20_000
     moments = np.stack([law.sample(2 * n, rng).reshape(n, 2) for law in (model.column, model.beam, model.column)], 1)
-    loads = [st.collapse_load(PORTAL, *frame) for frame in zip(moments, model.shear.sample(2 * n, rng).reshape(n, 2))]
-    assert st.simulate_collapse(model, 0.01).pf == approx(model.load.sf(loads).mean(), rel=0.04)
+    loads, brittle = push(
+        PORTAL._layout, np.vstack([moments.reshape(n, 6).T, model.shear.sample(2 * n, rng).reshape(2, n)])
+    )
+    found, chances = st.simulate_collapse(model, 0.005), model.load.sf(loads)
+    assert found.pf == approx(chances.mean(), rel=0.02)
+    assert found.brittle_share == approx(chances[brittle].sum() / chances.sum(), abs=0.02)
+
+
+def test_five_storeys_and_three_bays_with_rare_shear_failures():
+    found = st.simulate_collapse(st.design_frame(frame_accuracy.frame(5, 3), LOAD, bending=3, shear=5), cov=0.03)
+    assert found.pf == approx(1.39e-7, rel=0.07, abs=0) and found.brittle_share == approx(0.28, abs=0.05)
+
+
+def test_each_column_has_a_centre_at_which_it_is_weak():
+    model = st.design_frame(TWO_BAYS, LOAD, bending=3, shear=5)
+    centres = np.array([cluster.centre for cluster in collapsing_frames(model).clusters])
+    assert (centres[:, -3:].min(axis=0) < -2.5).all()
+    assert (abs(centres[0, -3:]) < 0.1).all() or (abs(centres[1:, -3:]) < 0.1).all(axis=1).any()
+
+
+def test_the_error_bars_match_the_scatter():
+    model = st.design_frame(PORTAL, LOAD, bending=2, shear=3.5)
+    runs = [st.simulate_collapse(model, 0.1, seed) for seed in range(60)]
+    for value, error in ("pf", "std_error"), ("brittle_share", "brittle_share_error"):
+        scatter = np.std([getattr(run, value) for run in runs])
+        assert np.mean([getattr(run, error) for run in runs]) == approx(scatter, rel=0.3)
+
+
+def test_a_sweep_gives_each_member_its_own_strength():
+    model = st.FrameModel(PORTAL, LOAD, column=rl.Normal([3, 5], cov=1e-6), beam=rl.Normal(4, cov=1e-6))
+    assert st.simulate_collapse(model, 0.005).pf == approx(LOAD.sf((3 + 3 + 4 + 5) / 4), rel=0.02)
+
+
+@pytest.mark.parametrize("size", [*frame_accuracy.SAIKAWA_FRAMES.values(), (2, 2)])
+@pytest.mark.parametrize("bending, shear", [(2, 3), (3, 5)])
+def test_unzipping_matches_simulation_on_mixed_frames(size, bending, shear):
+    model = st.design_frame(frame_accuracy.frame(*size), LOAD, bending=bending, shear=shear)
+    found = st.unzip(model, cov=0.008)
+    assert found.pf == approx(st.simulate_collapse(model, 0.008, seed=1).pf, rel=0.03, abs=0) and not found.doubts
+
+
+def test_a_column_that_yields_first_does_not_break_on_a_pruned_branch():
+    model = st.design_frame(frame_accuracy.frame(2, 3), LOAD, bending=3, shear=5)
+    assert st.unzip(model, cov=0.008).pf == approx(st.simulate_collapse(model, 0.008, seed=1).pf, rel=0.035, abs=0)
+
+
+def test_results_survive_pickling():
+    model = st.design_frame(PORTAL, LOAD, bending=2, shear=3)
+    for method in st.unzip, st.simulate_collapse, st.stable_configuration:
+        result = method(model, cov=0.05)
+        assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
+        assert method(pickle.loads(pickle.dumps(model)), cov=0.05).pf == result.pf
 
 
 @pytest.mark.parametrize("targets", [{"bending": 2, "column_factor": 1}, {"shear": 3}, {"bending": 2, "shear": 3}])
@@ -116,6 +195,7 @@ def test_what_pruning_drops_is_bounded(targets):
     model = st.design_frame(st.Frame([4, 4], [8, 6], 1, 2), LOAD, **targets)
     narrow, truth = st.unzip(model, width=0, keep=1), st.simulate_collapse(model).pf
     assert narrow.pf < 0.97 * truth < narrow.pf + narrow.dropped
+    assert "pruning may matter" in narrow.doubts[-1]
 
 
 def test_higher_orders_come_down_to_collapse_and_no_further():
@@ -158,6 +238,8 @@ def test_a_search_that_would_explode_stops():
         (lambda: PORTAL.margins([9]), "no site 9"),
         (lambda: PORTAL.margins([3, 3]), "failed already"),
         (lambda: PORTAL.margins([7, 8]), "mechanism"),
+        (lambda: st.unzip(PORTAL), "expected a FrameModel"),
+        (lambda: st.collapse_load(PORTAL, shears=np.ma.masked_equal([1, 999], 999)), "masked"),
         (lambda: st.FrameModel(PORTAL, LOAD, beam=LOAD), "cannot collapse"),
         (lambda: st.design_frame(PORTAL, LOAD, shear=4, shear_cov=0.3), "between 0 and 3.33"),
     ],
