@@ -47,7 +47,8 @@ def _settle(figure: Figure) -> None:
     rounded = np.vectorize(lambda value: float(format(value, CSV_DIGITS)), otypes=[float])
     for ax in figure.axes:
         if {ax.get_xscale(), ax.get_yscale()} <= {"linear", "log"}:
-            ax.set(xlim=rounded(ax.get_xlim()), ylim=rounded(ax.get_ylim()))
+            if ax.get_adjustable() != "datalim":  # or the limits must stay free, to give the aspect
+                ax.set(xlim=rounded(ax.get_xlim()), ylim=rounded(ax.get_ylim()))
             for line in ax.lines:
                 line.set_data(*rounded(line.get_xydata()).T)
 

@@ -55,7 +55,7 @@ def _series(figure: Figure) -> Iterator[_Series]:
         for number, (artist, values) in enumerate([*_data(ax), *_references(ax)], 1):
             points: np.ndarray = np.ma.asarray(values, dtype=float).filled(np.nan)
             if points.size and len(points := points[np.isfinite(points).all(axis=1)]):
-                label = str(artist.get_label())
+                label = str(artist.get_label() or "")
                 is_unnamed = not label or label.startswith(("_child", "_container", "_nolegend"))
                 yield _Series(panel, f"series {number}" if is_unnamed else label.lstrip("_"), points)
 
