@@ -15,6 +15,9 @@ def test_links_lead_somewhere_and_examples_run(page, workbook):
     text, names = page.read_text(encoding="utf-8"), {}
     for link in re.findall(r"""(?:\]\(|src=")([^)#"]+)""", text):
         assert (page.parent / link).exists(), link
+    for name, content in re.findall(r"```toml\n# (data/\S+)\n(.*?)```", text, re.DOTALL):
+        (workbook / name).parent.mkdir(exist_ok=True)
+        (workbook / name).write_text(content, encoding="utf-8")
     for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(example, names)
 
@@ -24,3 +27,9 @@ def test_every_public_name_is_documented(package):
     reference = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     assert [name for name in package.__all__ if f"`{name}" not in reference] == []
     assert all(getattr(package, name).__doc__ for name in package.__all__)
+
+
+def test_the_files_that_the_tour_of_the_code_names_exist():
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/developing.md").read_text(encoding="utf-8"))
+    files = [*ROOT.glob("*.py"), *ROOT.glob("relib/**/*.py"), *ROOT.glob("tests/*.py")]
+    assert named and [name for name in named if not any(file.match(name) for file in files)] == []

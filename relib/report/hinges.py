@@ -66,7 +66,7 @@ def _draw_panel(ax: Axes, judgement: Judgement, bars: Mapping[str, list[Outcome]
     for row, outcomes in enumerate(bars.values()):
         values = _values(outcomes)
         decisive = judgement.verdict == "undetermined" and any(other.side != default.side for other in outcomes)
-        colour, meaning = ("C1", "Range that changes the verdict") if decisive else ("0.72", "Range that does not")
+        colour, meaning = ("C1", "Range: verdict changes") if decisive else ("0.72", "Range: verdict stands")
         ax.plot([values[0], values[-1]], [row, row], "-", color=colour, lw=5, solid_capstyle="butt", label=meaning)
         if others := _values(outcomes[1:]):
             ax.plot(others, np.full(len(others), row), "k|", ms=7, mew=0.8, label="An alternative")
@@ -104,7 +104,7 @@ def _draw_marks(ax: Axes, judgement: Judgement) -> list[float]:
         assert judgement.claim.reading is not None
         marks = [float(number) for number in judgement.claim.reading.group("first", "last") if number]
         if np.isfinite(default.allowed).all():
-            ax.axvspan(*default.allowed, color="C0", alpha=0.15, lw=0, label="Its tolerance")
+            ax.axvspan(*default.allowed, color="C0", alpha=0.15, lw=0, label="Printed value's tolerance")
     for mark in marks:
         ax.axvline(mark, color="C0", ls="-", label="Printed value or pass mark")
     for mark in others:

@@ -180,6 +180,7 @@ class Paper:
         """Close the ledger, and show the count of each verdict for each figure and table.
 
         The count keeps numbers apart from conclusions, and leaves out the rows of kind "ours".
+        In JupyterLab it also warns of each input that nothing has read so far.
         """
         skipped = None, "The notebook's inputs do not lead to this case."
         judgements = {key: Judgement(outcome(claim, skipped)) for key, claim in self._claims.items()} | self._judgements
@@ -197,7 +198,8 @@ class Paper:
             for (kind, where), count in counts.items()
         ]
         self.table(tally, "verdicts", "The verdicts on what the source claims.", ".0f")
-        if not self._is_old_format:  # older notebooks go on to read inputs after this
+        # A build warns after the last cell instead, and older notebooks go on to read inputs after this one.
+        if not (build_folder() or self._is_old_format):
             self._warn_of_unread()
 
     def figure(
