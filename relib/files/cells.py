@@ -1,103 +1,153 @@
-"""A text file or a spreadsheet, as numbered rows of cells."""
+"""A table of cells, whatever file it came from, and what one cell looks like."""
 
-import codecs
-import csv
-import io
 import re
-import zipfile
-from typing import Any
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from ..errors import InputError
+import numpy as np
 
-MOST_BYTES = 10 * 2**20
-_MOST_UNPACKED = 40 * 2**20
-_MARKS = [(codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")]
-_MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
+from .numbers import Cell, Uncomputed, is_number
 
-Rows = list[tuple[int, list[Any]]]  # a cell is text, or a float from a spreadsheet; blank rows are left out
+_HEAD_CELLS = 5000  # so many cells of results show a table's layout, and take no time to judge
+_HEAD_ROWS = 20  # the fewest rows of results that do, however wide they are
 
+COMMENT_SIGNS = ("#", "%", "//")
 
-def decoded(raw: bytes, encoding: str | None, column: Any) -> str:
-    """The text. Shift-JIS and Windows-1252 agree on digits and separators, so a wrong guess can spoil only a name."""
-    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    if not marked and b"\0" in raw[:400]:
-        marked = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
-    texts = {}
-    for name in [encoding or marked] if encoding or marked else ["utf-8", "cp1252", "cp932"]:
-        try:
-            texts[name] = raw.decode(str(name))
-        except (UnicodeError, LookupError):
-            continue
-    if not texts or "\0" in (first := next(iter(texts.values()))):
-        raise InputError(
-            "it is not text in UTF-8, UTF-16, Shift-JIS or Windows-1252: save it as CSV, or give encoding="
-        )
-    if "utf-8" not in texts and (japanese := texts.get("cp932")):
-        named = isinstance(column, str) and column in japanese and column not in first
-        if named or re.search(r"[\u3000-\u9fff]{2}|[０-９]", japanese):
-            return japanese
-    return first.lstrip("\ufeff")
+_UNIT = r"([kmgcdnhμ]?(pa|n|nm|m|g|gf|s|l|w|j|v|hz|bar|gal)|t|tf|tons?|[pk]s[if]|kips?|lbf?s?|in|ft|cfs|mph|kts?|knots?"
+_UNIT += r"|sec|min|hr?|days?|yr|years?|deg ?[cft]?|°[cf]?|rad|ppm|με|%|‰|日|年)(\^?[-−]?[1-4])?"
+_UNITS = re.compile(rf"(x?10\^?[-−]?\d+ ?|1/)?{_UNIT}([ /·.*-]{_UNIT})*|[(\[].*[)\]]")
+_FORMAT = re.compile(r"\d+[sdn]|[aife]\d+\.\d+|[ai]\d+|%[\d.]*[sdfeg]")  # of the USGS, of Fortran and of C
+_RULE = re.compile(r"[-=_*+:─━ ]*[-=_─━]{2}[-=_*+:─━ ]*")
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]|##+")
+_SPOILT_VALUE = re.compile(
+    r"""n/?a | n\.?[ad]\.? | nan | null | none | missing | 欠測 | [-+]?inf   # a word for no value
+      | \W* | [#=].*                                            # a dash, an error or a formula
+      | .*\ \d+[.,]\d+                                          # about 30.5
+      | [<>~≈]?\ ?[-+]?\d[\d.,]*\S{0,3}(\ \S{1,4})?             # <5, 3O.5, 30 MPa""",
+    re.VERBOSE,
+)
+_AGE = re.compile(r"\d+[ -]?(d|days?|日)")  # a likely name for a column of strengths
 
 
-def separator(text: str) -> str:
-    """A tab, semicolon or bar if most lines have one, and otherwise a comma."""
-    lines = [line for line in re.sub(r'"[^"]*"', '""', text[:200_000]).splitlines() if line.strip()]
-    return next((mark for mark in "\t;|" if 2 * sum(mark in line.strip() for line in lines) > len(lines)), ",")
+class Row(NamedTuple):
+    """A row that is not blank: its number from 1, and its cells as far as the last filled one."""
+
+    number: int
+    cells: list[Cell]
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def has_number(self) -> bool:
+        return any(map(is_number, self.cells))
 
 
-def text_rows(text: str, delimiter: str) -> Rows:
-    reader = csv.reader(io.StringIO(text.rstrip("\x1a"), newline=""), delimiter=delimiter, skipinitialspace=True)
-    rows: Rows = []
-    try:
-        for cells in reader:
-            if len(rows) > 1 and any(cell.count("\n") > 2 and delimiter in cell for cell in cells):
-                raise csv.Error("a quotation mark that is never closed may have swallowed several rows")
-            rows.append((reader.line_num, cells))
-    except csv.Error as error:
-        raise InputError(f"row {reader.line_num}: {error}") from None
-    return _trimmed(rows)
+Block = tuple[np.ndarray, np.ndarray]  # the numbers of some rows, and their cells as (row, column)
 
 
-def _trimmed(rows: Rows) -> Rows:
-    kept = []
-    for number, row in rows:
-        cells = [cell.strip().strip("\u200b\ufeff") if isinstance(cell, str) else cell for cell in row]
+@dataclass
+class Table:
+    """A file's cells. The layout is judged on its `head`; the whole is read in blocks, so that memory stays small."""
+
+    head: list[Row]
+    blocks: Callable[[int], Iterator[Block]]  # takes the least number of columns wanted
+    usual_point: str | None = "."  # the decimal mark that goes without saying in such a file, if one does
+
+
+def stripped(cell: Cell) -> Cell:
+    """The cell without the spaces round it, visible or not."""
+    if isinstance(cell, Uncomputed) or not isinstance(cell, str):
+        return cell
+    return cell.strip().strip("\u200b\ufeff")
+
+
+def filled_rows(numbered: Iterable[tuple[int, Iterable[Cell]]]) -> Iterator[Row]:
+    """The rows that are not blank."""
+    for number, raw in numbered:
+        cells = [stripped(cell) for cell in raw]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            kept.append((number, cells))
-    return kept
+            yield Row(int(number), cells)
 
 
-def sheets(raw: bytes) -> dict[str, Rows]:
-    """The worksheets by name. A formula with no stored value stays as its text, so that it is reported."""
-    import openpyxl  # slow to import
+def head_of(rows: Iterable[Row]) -> list[Row]:
+    """The rows down to the results, however long the preamble, and enough of those."""
+    head, results, cells = [], 0, 0
+    for row in rows:
+        head.append(row)
+        if row.has_number and not is_comment(row.cells[0]):
+            results, cells = results + 1, cells + len(row.cells)
+        if (results >= _HEAD_ROWS and cells >= _HEAD_CELLS) or len(head) > _HEAD_CELLS * _HEAD_ROWS:
+            break
+    return head
 
-    def read(data_only: bool) -> dict[str, list[Any]]:
-        book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some programs record a wrong size
-        return {sheet.title: list(sheet.values) for sheet in book.worksheets}
 
-    def cell(value: Any, formula: Any) -> Any:
-        value = formula if value is None else value
-        return float(value) if type(value) in (int, float) else "" if value is None else str(value)
+def text(cell: Cell) -> str:
+    """The cell as it would be shown."""
+    return str(cell) if isinstance(cell, str) else f"{cell:.12g}"
 
-    try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > _MOST_UNPACKED:
-            raise InputError(
-                f"it unpacks to over the limit of {_MOST_UNPACKED >> 20} MB: copy the column to a new file"
-            )
-        written = read(data_only=False)
-        formulas = any(
-            type(c) not in (int, float) and str(c)[:1] in "=<" for s in written.values() for r in s for c in r
-        )
-        values = read(data_only=True) if formulas else written
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive fails in many ways
-        raise InputError(f"it is not a readable xlsx workbook ({error}): save it again as xlsx or CSV") from None
-    return {
-        name: _trimmed([(i, list(map(cell, *pair))) for i, pair in enumerate(zip(values[name], rows), 1)])
-        for name, rows in written.items()
-    }
+
+def key(cell: Cell) -> str:
+    """The cell's text, without the differences of case, width and spacing that nobody means."""
+    return " ".join(unicodedata.normalize("NFKC", text(cell)).casefold().replace("_", " ").split())
+
+
+def shape(cell: Cell) -> str:
+    """What the cells of one column tend to share: "9" for any number, "A9" for C01 and C12, "word" for Tokyo."""
+    if is_number(cell):
+        return "9"
+    letters = re.sub(r"[^\W\d]{3,}|[^\W\d\x00-\x7f]{2}", "\0", text(cell))
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]", "A", letters)).replace("\0", "word")
+
+
+def shared_shape(cells: Iterable[Cell]) -> str | None:
+    """The shape of all these cells, if they have just one."""
+    shapes = set(map(shape, cells))
+    return shapes.pop() if len(shapes) == 1 else None
+
+
+def is_comment(first_cell: Cell) -> bool:
+    """Whether a row that starts so has been commented out. A spreadsheet's #N/A is a spoilt value instead."""
+    return (
+        isinstance(first_cell, str)
+        and first_cell.startswith(COMMENT_SIGNS)
+        and not _SPREADSHEET_ERROR.fullmatch(first_cell)
+    )
+
+
+def uncommented(cell: Cell) -> str:
+    """The cell's text, without a sign of comment before it."""
+    return text(cell).lstrip("".join(COMMENT_SIGNS) + " ")
+
+
+def is_unit(cell: Cell) -> bool:
+    """Whether the cell is a unit, such as N/mm² or kgf·cm, or anything in brackets but a number."""
+    name = key(cell)
+    return bool(_UNITS.fullmatch(name)) and not is_number(name.strip("()[]"))
+
+
+def is_rule(cells: Sequence[Cell]) -> bool:
+    """Whether a row is only a line drawn across the table."""
+    return all(_RULE.fullmatch(text(cell)) for cell in cells if cell != "")
+
+
+def are_formats(cells: Sequence[Cell]) -> bool:
+    """Whether a row gives each column's format, such as 15s or F8.2."""
+    return len(cells) > 1 and all(_FORMAT.fullmatch(key(cell)) for cell in cells)
+
+
+def is_spoilt_value(cell: Cell) -> bool:
+    """Whether a cell that is no number was meant as a result all the same, and so is no header."""
+    return cell != "" and bool(_SPOILT_VALUE.fullmatch(key(cell))) and not _AGE.fullmatch(key(cell))
+
+
+def row_list(numbers: Sequence[int], most: int = 6) -> str:
+    """Words for a message: "row 5", or "rows 5, 6, 9"."""
+    if len(numbers) == 1:
+        return f"row {numbers[0]}"
+    listed = "rows " + ", ".join(map(str, numbers[:most]))
+    return listed if len(numbers) <= most else f"{listed} and more"

@@ -2,33 +2,83 @@
 
 import math
 import re
-from typing import Any
+from collections.abc import Iterable
 
-# Not NFKC, which would read 10² as 102.
-_PLAIN = str.maketrans("０１２３４５６７８９．，－＋ｅＥ−–\xa0\u202f\u2009’", "0123456789.,-+eE--   '")
-_FORMS = {
-    point: re.compile(
-        rf"[-+]?(([0-9]+|[1-9][0-9]{{0,2}}([{group} '])[0-9]{{3}}(\3[0-9]{{3}})*)([{point}][0-9]*)?|[{point}][0-9]+)"
-        r"([eE][-+]?[0-9]+)?"
-    )
-    for point, group in (".,", ",.")
-}
+import numpy as np
+
+Cell = str | float  # a float comes from a spreadsheet
+
+# Full-width digits, dashes and thin spaces. Not Unicode's NFKC, which would read 10² as 102.
+_TO_ASCII = str.maketrans("０１２３４５６７８９．，－＋ｅＥ−–\xa0\u202f\u2009’D", "0123456789.,-+eE--   'E")
+_EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
+_FORTRAN = re.compile(r"\.[0-9]*D[-+]")  # 0.5D+02 is a number, but 5D2 is a label
 
 
-def number(cell: Any, point: str) -> float | None:
+def _forms(point: str, other: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """The patterns of a plain number, and of one whose thousands are set off by a space, ' or the other mark."""
+    fraction = rf"(?:[{point}][0-9]*)?"
+    plain = rf"[-+]?(?:[0-9]+{fraction}|[{point}][0-9]+){_EXPONENT}"
+    grouped = rf"[-+]?[1-9][0-9]{{0,2}}(?P<gap>[{other} '])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*{fraction}{_EXPONENT}"
+    return re.compile(plain), re.compile(grouped)
+
+
+_FORMS = {".": _forms(".", ","), ",": _forms(",", ".")}
+
+
+class Uncomputed(str):
+    """A spreadsheet's formula that has no stored value. It takes a number's place, but cannot be read."""
+
+
+def number(cell: Cell, point: str) -> float | None:
     """The cell's value if `point` is the decimal mark, or None if it is not a finite number."""
     if isinstance(cell, str):
-        if not (match := _FORMS[point].fullmatch(text := cell.translate(_PLAIN))):
-            return None
-        cell = float((text.replace(match[3], "") if match[3] else text).replace(",", "."))
+        plain, grouped = _FORMS[point]
+        if not plain.fullmatch(cell):
+            if "D" in cell and not _FORTRAN.search(cell):
+                return None
+            cell = cell.translate(_TO_ASCII)
+            if match := grouped.fullmatch(cell):
+                cell = cell.replace(match["gap"], "")
+            elif not plain.fullmatch(cell):
+                return None
+        cell = float(cell.replace(",", "."))
     return cell if math.isfinite(cell) else None
 
 
-def is_number(cell: Any) -> bool:
-    return number(cell, ".") is not None or number(cell, ",") is not None
+def plain_numbers(cells: np.ndarray, point: str) -> np.ndarray:
+    """The values of many cells at once, with NaN for all but the plainest. `number` has the last word on those."""
+    plain, _ = _FORMS[point]
+    written = (cell.strip() if isinstance(cell, str) else "" for cell in cells)
+    values = np.array([float(cell.replace(",", ".")) if plain.fullmatch(cell) else math.nan for cell in written])
+    return np.where(np.isfinite(values), values, np.nan)
 
 
-def decimal_mark(cells: list[Any]) -> str | None:
+def any_number(cell: Cell) -> float | None:
+    """The cell's value with whichever decimal mark suits it."""
+    value = number(cell, ".")
+    return number(cell, ",") if value is None else value
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether the cell is meant as a number."""
+    return isinstance(cell, Uncomputed) or any_number(cell) is not None
+
+
+def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """The mark that most of these cells can only be read with, if any can."""
-    votes = sum((number(cell, ",") is None) - (number(cell, ".") is None) for cell in cells[:20_000])
-    return None if votes == 0 else "." if votes > 0 else ","
+    votes = {".": 0, ",": 0}
+    for cell in cells:
+        readable = [point for point in votes if number(cell, point) is not None]
+        if len(readable) == 1:
+            votes[readable[0]] += 1
+    if votes["."] == votes[","]:
+        return None
+    return "." if votes["."] > votes[","] else ","
+
+
+def decimals(cell: Cell, point: str = ".") -> int:
+    """The decimal places to which a number is written: 2 for 31.20, and −1 for 3.1e2."""
+    if not isinstance(cell, str):
+        cell, point = f"{cell:.12g}", "."
+    digits, _, exponent = cell.translate(_TO_ASCII).lower().partition("e")
+    return len(digits.partition(point)[2]) - int(exponent or 0)

@@ -1,0 +1,249 @@
+"""Which rows of a table are its preamble, its header and its results, and which column is meant."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from statistics import mode
+
+from ..errors import InputError
+from .cells import (
+    Row,
+    are_formats,
+    is_comment,
+    is_rule,
+    is_spoilt_value,
+    is_unit,
+    key,
+    shape,
+    shared_shape,
+    text,
+    uncommented,
+)
+from .numbers import Cell, Uncomputed, any_number, decimals, is_number
+
+_NAME_SEARCH = 50  # rows past the first number in which a header may yet stand, since a preamble can hold numbers
+_NEIGHBOURS = 30  # rows of results with which a doubtful row is compared
+_OUTLYING = 10  # times the range of the other values
+_LABEL_NAMES = re.compile(
+    r"(specimens?|samples?|cylinders?|cubes?|mix|batch|test|id|no|nr|number|name|year|date|age|days?)( ?(id|no|name))?"
+    r"\.?( ?\(.*\))?|供試体.{0,2}|試験体.{0,2}|番号|材齢.*|年|配合"
+)
+
+
+@dataclass
+class Layout:
+    """Where a column of results lies."""
+
+    position: int
+    name: str | None
+    first_row: int  # the number of the first row of results
+    header_width: int  # 0 if there is no header
+    preamble: list[Row]  # everything above the results
+    has_comments: bool  # False if "#" begins labels, as in the bar sizes #4 and #5
+    doubts: list[str] = field(default_factory=list)
+
+
+def find_layout(rows: list[Row], column: str | int | None, is_missing: Callable[[Cell], bool], told: bool) -> Layout:
+    """The layout of a table, from its head. `told` says that the user has given the rows to skip."""
+    head = _Head(rows, is_missing)
+    if (named := head.named(column)) is not None:
+        top, position = named
+    else:
+        top = head.header()
+        position = head.position(column, top)
+        top = head.checked_header(top, position)
+    start = head.start_of_results(top, position, strict=named is not None)
+    if not told and head.is_header_of_numbers(start, position, has_header=top is not None):
+        top, start = start, start + 1
+
+    header = [] if top is None else rows[top:start]
+    name = None
+    if header and position < len(header[0].cells):
+        name = text(header[0].cells[position])
+    return Layout(
+        position=position,
+        name=name,
+        first_row=rows[start].number if start < len(rows) else rows[-1].number + 1,
+        header_width=max((len(row.cells) for row in header if not is_comment(row.cells[0])), default=0),
+        preamble=rows[:start],
+        has_comments=head.has_comments,
+        doubts=head.doubts,
+    )
+
+
+def _hash_begins_labels(first_cells: list[Cell]) -> bool:
+    """Whether, in rows with numbers, "#" is part of a label: all have it, or it numbers some among other names."""
+    hashed = [text(cell) for cell in first_cells if is_comment(cell)]
+    others = [cell for cell in first_cells if not is_comment(cell)]
+    numbering = all(re.fullmatch(r"#\d+", cell) for cell in hashed) and not any(map(is_number, others))
+    return bool(hashed) and (numbering or not others)
+
+
+class _Head:
+    """The first rows of a table. Rows are known here by their index in that list, which leaves out the blank ones."""
+
+    def __init__(self, rows: list[Row], is_missing: Callable[[Cell], bool]) -> None:
+        self.rows, self.is_missing = rows, is_missing
+        self.doubts: list[str] = []
+        results = [row for row in rows if row.has_number]
+        if not results:
+            raise InputError("it holds no numbers; a cell must be a bare number, with no unit (or see separator=)")
+        self.has_comments = not _hash_begins_labels([row.cells[0] for row in results])
+        results = [row for row in results if not self._is_comment(row)]
+        self.width = mode(len(row.cells) for row in results)
+        usual = [row for row in results if len(row.cells) == self.width][-_NEIGHBOURS:]
+        self.numeric = [j for j in range(self.width) if any(is_number(row.cells[j]) for row in usual)]
+        self.first = next(i for i, row in enumerate(rows) if len(row.cells) >= self.width and self._is_result(row))
+
+    def _is_comment(self, row: Row) -> bool:
+        return self.has_comments and is_comment(row.cells[0])
+
+    def _is_result(self, row: Row) -> bool:
+        return not self._is_comment(row) and any(is_number(row.cell(j)) for j in self.numeric)
+
+    def _is_decoration(self, row: Row) -> bool:
+        """Whether a row is a rule, or gives formats or units."""
+        has_units = any(is_unit(row.cell(j)) for j in self.numeric)
+        return not row.has_number and (is_rule(row.cells) or are_formats(row.cells) or has_units)
+
+    def _results_below(self, index: int) -> list[Row]:
+        return [row for row in self.rows[index + 1 : index + 1 + _NEIGHBOURS] if self._is_result(row)]
+
+    def _adjacent(self, index: int) -> bool:
+        """Whether a row comes straight after another, with no blank one between."""
+        return index > 0 and self.rows[index - 1].number == self.rows[index].number - 1
+
+    def named(self, column: str | int | None) -> tuple[int, int] | None:
+        """The row and the position at which a column's name stands, if it does. It may be a number, such as 28."""
+        if not isinstance(column, str):
+            if not isinstance(column, int) or column < max(len(row.cells) for row in self.rows):
+                return None
+        name, depth = key(column), _NAME_SEARCH if isinstance(column, str) else 1
+
+        def places(row: Row) -> list[int]:
+            exact = [j for j, cell in enumerate(row.cells) if cell == column]
+            return exact or [j for j, cell in enumerate(row.cells) if name in (key(cell), key(uncommented(cell)))]
+
+        found = [i for i, row in enumerate(self.rows[: self.first + depth]) if places(row)]
+        if not found:
+            return None
+        found = [i for i in found if not self._is_comment(self.rows[i])] or found
+        top = next((i for i in found if len(self.rows[i].cells) >= self.width), found[-1])
+        if self.width == 1 and top + 1 in found:  # a title that repeats the header
+            top += 1
+        positions = places(self.rows[top])
+        if len(positions) > 1:
+            raise InputError(f"several columns are called {column!r}: give column= as one of the positions {positions}")
+        return top, positions[0]
+
+    def header(self) -> int | None:
+        """The row that names the columns: the first of the fullest, in the paragraph nearest above the results."""
+        wide = [i for i in range(self.first) if len(self.rows[i].cells) >= self.width]
+        wide = [i for i in wide if not (self._is_comment(self.rows[i]) and self.rows[i].has_number)]
+        if self.width == 1:
+            wide = [i for i in wide if not self.is_missing(self.rows[i].cells[0])]
+        wide = [i for i in wide if not is_rule(self.rows[i].cells)]
+        if not wide:
+            return None
+        paragraph = [i for i in wide if not self._is_decoration(self.rows[i])][-1:] or wide[-1:]
+        while self.width > 1 and self._adjacent(paragraph[0]) and paragraph[0] - 1 in wide:
+            paragraph.insert(0, paragraph[0] - 1)
+        paragraph = [i for i in paragraph if not self._is_comment(self.rows[i])] or paragraph[-1:]
+        return max(paragraph, key=lambda i: sum(cell != "" for cell in self.rows[i].cells))
+
+    def position(self, column: str | int | None, top: int | None) -> int:
+        """The position of a column that is not known by name: the one given, or else the only one with numbers."""
+        header = [] if top is None else self.rows[top].cells
+        names = [text(header[j]) if j < len(header) else j for j in range(max(self.width, len(header)))]
+        if column is None:
+            results = [row for row in self.rows[self.first :] if not self._is_comment(row)]
+            numeric = [j for j in range(len(names)) if any(is_number(row.cell(j)) for row in results)]
+            if len(numeric) > 1:
+                raise InputError(f"several columns hold numbers: give column= as one of {[names[j] for j in numeric]}")
+            return numeric[0]
+        if isinstance(column, str | bool) or column not in range(len(names)):
+            raise InputError(f"it has no column {column!r}; give column= as one of {names}, or see separator=")
+        return int(column)
+
+    def checked_header(self, top: int | None, position: int) -> int | None:
+        """The header that was guessed, unless it is rather the first result, spoilt."""
+        if top is None:
+            return None
+        row = self.rows[top]
+        cell = row.cell(position)
+        if cell != "" and self.is_missing(cell):
+            return None
+        if is_spoilt_value(cell) and not is_unit(cell) and not self._is_comment(row):
+            raise InputError(
+                f"row {row.number}: {cell!r} is not a number; if it is the header, give it as column=, "
+                "and if it marks a missing value, as missing="
+            )
+        underlined = self._is_decoration(self.rows[top + 1]) or self._is_comment(row)
+        if self.width == 1 and self._adjacent(top) and not underlined and not self._is_comment(self.rows[top - 1]):
+            self.doubts.append(f"row {row.number}, {cell!r}, was taken for the header; give column= to be sure")
+        return top
+
+    def start_of_results(self, top: int | None, position: int, strict: bool) -> int:
+        """The first row of results, spoilt or not. Rows of units, formats and further names are passed over."""
+        if top is None:
+            return next(i for i, row in enumerate(self.rows) if self._is_result(row))
+        start = top + 1
+        while start < len(self.rows) and self._continues_header(start, position, strict):
+            start += 1
+        return start
+
+    def _continues_header(self, index: int, position: int, strict: bool) -> bool:
+        row, below = self.rows[index], self._results_below(index)
+        cell = row.cell(position)
+        if row.has_number or not below:
+            return False
+        if self._is_comment(row) or self._is_decoration(row):
+            return True
+        if is_spoilt_value(cell) or (cell != "" and self.is_missing(cell)) or (strict and self.width == 1):
+            return False
+        # A word, or nothing, where a result should be. It is a result if its label is like those of the results.
+        labels = [j for j in range(self.width) if j != position and row.cell(j) != ""]
+        alike = [shape(row.cell(j)) for j in labels if shape(row.cell(j)) in {shape(other.cell(j)) for other in below}]
+        if any(form != "word" for form in alike):
+            return False
+        if len(alike) == len(labels) and (labels or cell != ""):
+            self.doubts.append(f"row {row.number}, {row.cells!r}, has no number, and was taken for part of the header")
+        return True
+
+    def is_header_of_numbers(self, start: int, position: int, has_header: bool) -> bool:
+        """Whether the first row of results is rather a header, such as "Specimen, 7, 28". Doubts are recorded."""
+        below = self._results_below(start)
+        if not below or not is_number(self.rows[start].cell(position)) or self._is_comment(self.rows[start]):
+            return False
+        row = self.rows[start]
+        label, labels_below = row.cells[0], shared_shape(other.cells[0] for other in below)
+        numbers = [j for j, cell in enumerate(row.cells) if is_number(cell)]
+        odd_label = not is_number(label) and labels_below not in (None, shape(label))
+        odd_numbers = all(_stands_out(row.cells[j], [other.cell(j) for other in below]) for j in numbers)
+        names_labels = _LABEL_NAMES.fullmatch(key(label)) and key(label) not in (key(other.cells[0]) for other in below)
+
+        shown = f"row {row.number}, {[text(cell) for cell in row.cells[:4]]},"
+        if (names_labels and (odd_label or not has_header)) or (odd_label and odd_numbers and len(numbers) > 1):
+            self.doubts.append(f"{shown} was taken for a header; if it holds results, give skip_rows=0")
+            return True
+        if len(below) > 1 and ((odd_label and odd_numbers) or (not has_header and (odd_label or odd_numbers))):
+            self.doubts.append(
+                f"{shown} is unlike the rows below, but was taken for results. If it is a header, "
+                f"give skip_rows={row.number}; if not, skip_rows=0"
+            )
+        return False
+
+
+def _stands_out(cell: Cell, below: list[Cell]) -> bool:
+    """Whether a number is unlike those below it: whole where none of them is, or far outside their range."""
+    below = [other for other in below if any_number(other) is not None]
+    values = [value for other in below if (value := any_number(other)) is not None]
+    if isinstance(cell, Uncomputed) or len(values) < 2:
+        return False
+
+    def is_whole(number: Cell) -> bool:
+        return decimals(number, ".") <= 0 and decimals(number, ",") <= 0
+
+    value, spread = any_number(cell) or 0.0, max(values) - min(values)
+    outlying = len(values) > 2 and spread > 0 and abs(value - values[0]) > _OUTLYING * spread
+    return outlying or (is_whole(cell) and not any(map(is_whole, below)))
