@@ -55,8 +55,9 @@ def mechanisms(model: st.FrameModel) -> float:
 def plain_run(model: st.FrameModel) -> float:
     """A quarter of a million frames at Sobol points, with no importance sampling at all."""
     sobol, total = qmc.Sobol(len(model._random), rng=1), 0.0
+    half_a_cell = 0.5 / 2**sobol.bits  # a coordinate may be exactly 0
     for _ in range(64):
-        strengths = model._by_site(model._sample(ndtri(sobol.random(4096)).T))
+        strengths = model._by_site(model._sample(ndtri(sobol.random(4096) + half_a_cell).T))
         total += model.load.sf(collapses(model.frame._layout, strengths).load).mean()
     return total / 64
 

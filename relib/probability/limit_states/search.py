@@ -14,6 +14,7 @@ from .noise import FORWARD_LIMIT, central_step, forward_step
 
 _HL_STEPS = 12  # an iteration that has not settled by then is better handed over
 _SETTLED = 3e-5  # the length of the last step; β's error is of the order of its square
+_POLISHED = 1e-8  # the same, for `polished`
 _LONGEST_MOVE = 8.0  # standard deviations: a tangent plane says nothing of g further away than this
 SAME_POINT = 0.25  # design points closer than this stand for the same mode of failure
 _HOMING = 1 / 3  # a step that leaves this share of the way to a known design point is heading for it
@@ -66,9 +67,9 @@ def norm(a: np.ndarray) -> np.ndarray:
 class Slopes:
     """g's gradient by finite differences, with steps that suit its noise."""
 
-    def __init__(self, g: LimitState) -> None:
+    def __init__(self, g: LimitState, central: bool = False) -> None:
         noise = g.noise
-        self.g, self.central = g, noise.max() > FORWARD_LIMIT
+        self.g, self.central = g, central or noise.max() > FORWARD_LIMIT
         self.step = central_step(noise) if self.central else forward_step(noise)
         self.error = 3 * np.sqrt(g.dimension) * noise / self.step  # three standard errors of the unit gradient
 
@@ -99,7 +100,9 @@ def tangent_plane(u: np.ndarray, value: np.ndarray, gradient: np.ndarray) -> tup
     return alpha, value / steepness - dot(alpha, u)
 
 
-def hasofer_lind(slopes: Slopes, start: np.ndarray, cases: np.ndarray, known: np.ndarray | None = None) -> Found:
+def hasofer_lind(
+    slopes: Slopes, start: np.ndarray, cases: np.ndarray, known: np.ndarray | None = None, tolerance: float = _SETTLED
+) -> Found:
     """The HL-RF iteration (Hasofer and Lind 1974; Rackwitz and Fiessler 1978).
 
     A plane's nearest point to the origin is −β·α. So replace g by its tangent plane, step to that point, and repeat.
@@ -115,7 +118,7 @@ def hasofer_lind(slopes: Slopes, start: np.ndarray, cases: np.ndarray, known: np
         step = target - u
         length = norm(step)
 
-        settled = length <= _SETTLED + slopes.error[cases] * (1 + abs(beta))
+        settled = length <= tolerance + slopes.error[cases] * (1 + abs(beta))
         if known is not None:
             returning = norm(target - known[:, live]) < np.maximum(SAME_POINT, _HOMING * norm(u - known[:, live]))
             target, settled = np.where(returning, known[:, live], target), settled | returning
@@ -129,6 +132,12 @@ def hasofer_lind(slopes: Slopes, start: np.ndarray, cases: np.ndarray, known: np
             live, cases, last_length = live[going], cases[going], length[going]
             u, last_target, last_step = (array.compress(going, axis=1) for array in (u, target, step))
     return found
+
+
+def polished(g: LimitState, found: Found) -> Found:
+    """Every case's design point to more digits, where HL-RF can give them. β has no need of them, but its slopes do."""
+    finer = hasofer_lind(Slopes(g, central=True), found.u, np.arange(len(found.beta)), tolerance=_POLISHED)
+    return Found(*(np.where(finer.converged, new, old) for new, old in zip(finer, found)))
 
 
 def _accelerated(

@@ -19,6 +19,7 @@ from ..variables.variable import Variable
 from .evaluation import LimitState
 from .form import design_point, image_gradient
 from .model import Model
+from .search import Found, polished
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,7 +65,7 @@ def sensitivities(model: Model) -> "pd.DataFrame":
     g = LimitState(model)
     if heavy := [name for name, variable in model._random.items() if not np.isfinite(variable.std).all()]:
         raise InputError(f"{', '.join(heavy)} has no finite standard deviation, so β has no derivative by it")
-    found, doubts = g.run(design_point)
+    found, doubts = g.run(_fine_design_point)
     z, a = model._images(found.u), image_gradient(model, found.alpha)
 
     table = np.empty((model._size, g.dimension, len(_MOVES)))
@@ -87,6 +88,11 @@ def sensitivities(model: Model) -> "pd.DataFrame":
     if model.shape:
         index = pd.MultiIndex.from_product([range(model._size), index], names=["case", "variable"])
     return pd.DataFrame(table.reshape(-1, len(_MOVES)), index=index, columns=list(_MOVES))
+
+
+def _fine_design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
+    found, doubts = design_point(g)
+    return polished(g, found), doubts
 
 
 def _nataf_with(model: Model, name: str, variable: Variable) -> np.ndarray:
