@@ -7,7 +7,6 @@ dependencies:
   - cloudpickle>=3.0
   - docutils>=0.21
   - fonttools>=4.50
-  - furo>=2025.12.19
   - ipykernel>=6.29
   - ipython>=8.24
   - ipywidgets>=8.1
@@ -30,5 +29,6 @@ dependencies:
   - xlrd>=2.0.1
   - pip
   - pip:
+      - furo>=2025.12.19
       - sphinx-mathjax-offline>=0.0.2
       - -e .
