@@ -114,14 +114,15 @@ def try_alternatives(paper: str, entries: dict[str, Any], names: list[str]) -> I
     plain = {name: entry | {"alternatives": []} for name, entry in entries.items()}
     for name in names:
         for alternative in entries[name].get("alternatives", []):
-            changes = {field: value for field, value in alternative.items() if field in QUANTITIES}
+            changes = {other: fields for other, fields in alternative.items() if isinstance(fields, dict)}
+            changes[name] = {field: value for field, value in alternative.items() if field in QUANTITIES}
             try:
-                found = judgements(run(paper, plain | {name: plain[name] | changes}))
+                found = judgements(run(paper, plain | {key: plain[key] | fields for key, fields in changes.items()}))
             except Exception as error:
-                yield False, f"{name} {changes}: {type(error).__name__} {error.__notes__[-1]}: {error}"
+                yield False, f"{changes}: {type(error).__name__} {error.__notes__[-1]}: {error}"
                 continue
             missed = [key for key in ledger.keys() & found.keys() if not foreseen(found[key].default, ledger[key])]
-            yield not missed, f"{name} {changes}: " + (f"unforeseen in {sorted(missed)}" if missed else "as foreseen")
+            yield not missed, f"{changes}: " + (f"unforeseen in {sorted(missed)}" if missed else "as foreseen")
 
 
 def foreseen(actual: Any, judgement: Any) -> bool:

@@ -19,15 +19,15 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True, eq=False)
 class Alternative:
-    """Another plausible value for some fields of the input `name`."""
+    """Other plausible values for some fields of the input `name`, and perhaps of inputs that change with it."""
 
     name: str
-    changes: Mapping[str, object]
+    changes: Mapping[Field, object]
     reason: str
     label: str
 
     def reaches(self, fields: set[Field]) -> bool:
-        return any((self.name, field) in fields for field in self.changes)
+        return not fields.isdisjoint(self.changes)
 
     def __str__(self) -> str:
         return f"{self.name} = {self.label}"

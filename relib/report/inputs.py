@@ -206,11 +206,19 @@ class Inputs:
     def _alternative(self, name: str, given: object) -> Alternative:
         if not isinstance(given, dict) or not isinstance(given.get("reason"), str):
             self.refuse(name, "alternatives", 'must each be like { value = 2, reason = "…" }')
-        changes = {field: value for field, value in given.items() if field not in ("reason", "label")}
-        own = [field for field in _QUANTITIES if field in self._entries[name]]
-        if not changes or not set(changes) <= set(own):
-            self.refuse(name, "alternatives", f"must each change one of {', '.join(own)}; not {list(changes)}")
-        return Alternative(name, changes, given["reason"], str(given.get("label") or _described(changes)))
+        stated = {key: value for key, value in given.items() if key not in ("reason", "label")}
+        others = {key: value for key, value in stated.items() if isinstance(value, dict)}  # as from E.cov = 0.05
+        own = {key: value for key, value in stated.items() if key not in others}
+        changes = {}
+        for target, fields in ({name: own} | others).items():
+            if target not in self._entries:
+                self.refuse(name, "alternatives", f"change [{target}], which is missing")
+            known = [field for field in _QUANTITIES if field in self._entries[target]]
+            if not fields or not set(fields) <= set(known):
+                self.refuse(name, "alternatives", f"must each change one of {', '.join(known)}; not {list(fields)}")
+            changes |= {(target, field): value for field, value in fields.items()}
+        words = [_described(own), *(f"{target} = {_described(fields)}" for target, fields in others.items())]
+        return Alternative(name, changes, given["reason"], str(given.get("label") or ", and ".join(words)))
 
     def _entry(self, name: str, field: str) -> Entry:
         if name not in self._entries and name in self._added:
@@ -227,9 +235,7 @@ class Inputs:
             self.refuse(name, field, "is missing" + _misspelt(field, entry))
         self._tracker.note({(name, field)})
         alternative = self._tracker.active
-        if alternative is not None and alternative.name == name:
-            return alternative.changes.get(field, entry[field])
-        return entry[field]
+        return entry[field] if alternative is None else alternative.changes.get((name, field), entry[field])
 
     def _checked(self, name: str, field: str, value: object, zero: bool, below: float) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float) or not np.isfinite(value):

@@ -140,7 +140,8 @@ class Outcome:
         printed = float(reading["first"])
         if reading["last"] or np.ndim(self.value):
             middle = (printed + float(reading["last"] or printed)) / 2
-            return f"Its middle is {np.median(self.value) / middle:.2g} times the paper's." if middle else ""
+            ours = "Our median" if np.ndim(self.value) else "Ours"
+            return f"{ours} is {np.median(self.value) / middle:.2g} times the paper's middle value." if middle else ""
         if not printed:
             return ""
         ratio = self.value / printed

@@ -162,15 +162,14 @@ class ClaimTable(Table):
 
     def __init__(self, rows: Mapping[str, Mapping[str, str]]) -> None:
         self._ids = [row["id"] for row in rows.values()]
-        notes = [row["note"] for row in rows.values()]
         columns = {
             "Claim": list(rows),
             "Printed": [" → ".join(filter(None, [row["printed"], row["read_as"]])) for row in rows.values()],
             "Rebuilt": [row["rebuilt"] for row in rows.values()],
             "Range": [_range(row) for row in rows.values()],
-            "Tolerance": [row["tolerance"].replace("statement", "") for row in rows.values()],
+            "Test": _unrepeated([_test(row) for row in rows.values()]),
             "Verdict": [row["verdict"] + (" (ours)" if row["kind"] == "ours" else "") for row in rows.values()],
-            "Note": ["As above." if note and note == last else note for note, last in zip(notes, ["", *notes])],
+            "Note": _unrepeated([row["note"] for row in rows.values()]),
         }
         super().__init__({name: cells for name, cells in columns.items() if any(cells)})
 
@@ -179,6 +178,17 @@ class ClaimTable(Table):
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, object]]:
         return {"text/plain": repr(self), "text/html": self._repr_html_()}, {"relib": {"claims": self._ids}}
+
+
+def _test(row: Mapping[str, str]) -> str:
+    """How near a number must come, or how a conclusion is measured."""
+    words = {"statement": row["tolerance_reason"], "digits": "last digit"}
+    return words.get(row["tolerance"], row["tolerance"])
+
+
+def _unrepeated(cells: list[str]) -> list[str]:
+    """A sentence is not written again in the next row."""
+    return ["As above." if cell.endswith(".") and cell == last else cell for cell, last in zip(cells, ["", *cells])]
 
 
 def _range(row: Mapping[str, str]) -> str:

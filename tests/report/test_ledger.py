@@ -125,6 +125,16 @@ def test_each_claim_meets_the_alternatives_that_reach_it(demo, tmp_path, monkeyp
     assert "1,Printed value or pass mark,3.8," in (tmp_path / "demo/hinges.csv").read_text()
 
 
+def test_an_alternative_can_change_two_inputs_together(demo):
+    edit(demo / "inputs.toml", '{ value = 2.5, reason', '{ value = 2.5, load.mean = 7, reason')
+    paper = Paper("demo")
+    table = paper.compare(lambda: {"mean": paper.inputs.number("load", "mean") + paper.inputs["mark"] - 3})
+    assert paper.span("mean") == (5, 6.5) and "not with mark = 2.5, and load = mean 7" in repr(table)
+    edit(demo / "inputs.toml", "load.mean", "lode.mean")
+    with pytest.raises(rl.InputError, match=r"mark.alternatives change \[lode\]"):
+        Paper("demo").inputs.table()
+
+
 def test_an_impossible_alternative_is_said_and_earns_no_verdict(demo, capsys):
     edit(demo / "inputs.toml", '"gumbel"', '"cauchy"')
     edit(demo / "printed.toml", '"3.8"', '"9.9"')
