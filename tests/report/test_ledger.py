@@ -126,7 +126,7 @@ def test_each_claim_meets_the_alternatives_that_reach_it(demo, tmp_path, monkeyp
 
 
 def test_an_alternative_can_change_two_inputs_together(demo):
-    edit(demo / "inputs.toml", '{ value = 2.5, reason', '{ value = 2.5, load.mean = 7, reason')
+    edit(demo / "inputs.toml", "{ value = 2.5, reason", "{ value = 2.5, load.mean = 7, reason")
     paper = Paper("demo")
     table = paper.compare(lambda: {"mean": paper.inputs.number("load", "mean") + paper.inputs["mark"] - 3})
     assert paper.span("mean") == (5, 6.5) and "not with mark = 2.5, and load = mean 7" in repr(table)
@@ -143,6 +143,14 @@ def test_an_impossible_alternative_is_said_and_earns_no_verdict(demo, capsys):
     assert "family = cauchy could not be computed" in capsys.readouterr().out
     assert paper.verdict("beta") == "undetermined"
     assert paper.inputs.choice("family", ["normal"]) == "normal"
+
+
+def test_a_step_that_was_remembered_before_the_comparison_still_meets_its_alternatives(demo):
+    paper = Paper("demo")
+    mark = paper.inputs.cached(lambda: paper.inputs["mark"])
+    assert mark() == 3
+    paper.compare(lambda: {"beta": mark()})
+    assert paper.span("beta") == (2.5, 3)
 
 
 def test_a_remembered_step_tells_its_arguments_apart(demo):
