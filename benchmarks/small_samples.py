@@ -11,7 +11,7 @@ import numpy as np
 
 import relib as rl
 
-RUNS, GEV_RUNS = 1000, 400  # a GEV interval takes twenty times as long
+RUNS, GEV_RUNS = 4000, 1000  # a GEV interval takes twenty times as long
 CASES = [  # title, the true law, the family fitted, p, sample sizes
     ("Lognormal, 5% point", rl.LogNormal(33, cov=0.14), "lognormal", 0.05, (30, 10, 5)),
     ("Weibull, 5% point", rl.Weibull(33, cov=0.14), "weibull", 0.05, (30, 10, 5)),
@@ -34,10 +34,10 @@ def outcome(sample, family, p, truth):
 def main():
     print("| Law and quantile | n | Samples | Refused | Truth held | Truth below | Truth above |")
     print("|---|---|---|---|---|---|---|")
-    for title, law, family, p, sizes in CASES:
+    for case, (title, law, family, p, sizes) in enumerate(CASES):
         runs = GEV_RUNS if family == "gev" else RUNS
         for n in sizes:
-            rng = np.random.default_rng(n)
+            rng = np.random.default_rng([case, n])
             with warnings.catch_warnings(action="ignore", category=rl.DoubtWarning):
                 counts = Counter(outcome(law.sample(n, rng), family, p, law.ppf(p)) for _ in range(runs))
             answered = runs - counts["refused"]

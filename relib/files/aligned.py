@@ -47,7 +47,9 @@ def tabbed(text: str) -> str:
     out = io.StringIO()
     for i, line in enumerate(io.StringIO(text)):
         if i >= start:
-            cells = columns.result(line)
+            cells = columns.split(line)
+            if len(cells) != columns.width and cells:
+                cells = columns.odd_result(line)
         elif i in heading:
             cells = columns.header(line)
         else:
@@ -111,11 +113,9 @@ class _Columns:
         numbered = first_cells in (["0", "1", "2"], ["1", "2", "3"])
         return cls(piece, split, width, spans if lined_up else [], numbered)
 
-    def result(self, line: str) -> list[str]:
-        """A row's cells. If they cannot be placed, each is the whole line, which is then refused as no number."""
+    def odd_result(self, line: str) -> list[str]:
+        """The cells of a row with too many or too few. If they cannot be placed, each is the line, and is refused."""
         cells = self.split(line)
-        if len(cells) == self.width or not cells:
-            return cells
         if is_comment(cells[0]):
             return ["#", *cells[2:]] if cells[0] in COMMENT_SIGNS and len(cells) == self.width + 1 else _title(line)
         placed = self._placed(line, self.piece) or self._placed(line, _PHRASE)
@@ -127,6 +127,8 @@ class _Columns:
 
     def header(self, line: str) -> list[str]:
         """The names in a line above the results, or the line as a title if they do not match the columns."""
+        if is_comment(line.lstrip()) and any(map(is_number, line.split())):
+            return _title(line)
         unprefixed = re.sub(r"^\s*(#|%|//|Data:)", lambda prefix: " " * len(prefix[0]), line)
         for names in (_words(unprefixed), _PHRASE.findall(unprefixed), _words(line)):
             if len(names) == self.width:

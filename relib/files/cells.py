@@ -10,8 +10,9 @@ import numpy as np
 
 from .numbers import Cell, Uncomputed, is_number
 
-_HEAD_CELLS = 5000  # so many cells of results show a table's layout, and take no time to judge
+_HEAD_CELLS = 2000  # so many cells of results show a table's layout, and take no time to judge
 _HEAD_ROWS = 20  # the fewest rows of results that do, however wide they are
+_LONGEST_PREAMBLE = 100_000  # rows, after which the search for results is given up
 
 COMMENT_SIGNS = ("#", "%", "//")
 
@@ -81,7 +82,7 @@ def head_of(rows: Iterable[Row]) -> list[Row]:
         head.append(row)
         if row.has_number and not is_comment(row.cells[0]):
             results, cells = results + 1, cells + len(row.cells)
-        if (results >= _HEAD_ROWS and cells >= _HEAD_CELLS) or len(head) > _HEAD_CELLS * _HEAD_ROWS:
+        if (results >= _HEAD_ROWS and cells >= _HEAD_CELLS) or len(head) > _LONGEST_PREAMBLE:
             break
     return head
 

@@ -25,10 +25,10 @@ from .cells import (
 )
 from .layout import Layout
 from .markers import Missing
-from .numbers import Cell, Uncomputed, decimal_mark, is_number, number, plain_numbers
+from .numbers import Uncomputed, decimal_mark, is_number, joined, number, plain_numbers
 from .summaries import FOOT_ROWS, Labelled, Line, labelled_rows
 
-_VOTERS = 5000  # cells that are enough to tell the decimal mark
+_VOTERS = 2000  # cells that are enough to tell the decimal mark
 _MOST_FAULTS = 50  # more than a message lists, and than a table has notes under it
 _SHORTEST_RULE = 4  # characters; fewer dashes may stand for a missing value
 _LABEL_COLUMNS = 4  # a row's label is sought in so many columns from the left
@@ -53,9 +53,12 @@ def read_column(
 ) -> Column:
     """The numbers under the header. Any other cell is refused, unless the user has allowed for it."""
     reader = _Reader(table, layout, decimal, missing, skip_empty)
-    for rows, cells in table.blocks(max(layout.position, layout.header_width, _LABEL_COLUMNS) + 1):
-        wanted = (rows >= layout.first_row) & (cells != "").any(axis=1)
-        reader.add(rows[wanted], cells[wanted], skipped=np.isin(rows[wanted], left_out))
+    for rows, cells in table.blocks(max(layout.position, layout.header_width) + 1):
+        filled = cells[:, layout.position] != ""
+        filled[~filled] = (cells[~filled] != "").any(axis=1)
+        wanted = filled & (rows >= layout.first_row)
+        rows, cells = rows[wanted], cells[wanted]
+        reader.add(rows, cells, skipped=np.isin(rows, left_out))
     return reader.column()
 
 
@@ -76,7 +79,9 @@ class _Reader:
         """Read one block."""
         last = islice(filled_rows(zip(rows[::-1], cells[::-1])), FOOT_ROWS)
         self.last_rows = [*self.last_rows, *reversed(list(last))][-FOOT_ROWS:]
-        rows, cells = self._uncommented(rows[~skipped], cells[~skipped])
+        if skipped.any():
+            rows, cells = rows[~skipped], cells[~skipped]
+        rows, cells = self._uncommented(rows, cells)
         values, excused = self._numbers(rows, cells[:, self.layout.position])
 
         unread = np.isnan(values) & ~excused
@@ -90,7 +95,7 @@ class _Reader:
         self.found.append((rows, values[is_result]))
 
     def _uncommented(self, rows: np.ndarray, cells: np.ndarray) -> Block:
-        first_cells = "".join(map(str, cells[:, 0]))
+        first_cells = joined(cells[:, 0])
         if not (self.layout.has_comments and any(sign in first_cells for sign in COMMENT_SIGNS)):
             return rows, cells
         comments = np.array([is_comment(stripped(cell)) for cell in cells[:, 0]])
@@ -178,9 +183,9 @@ class _Reader:
         is_set_off = self.layout.position > 0 or row.number > last_result + 1
         return is_set_off and bool(_NOTE.fullmatch(words) or _SENTENCE.fullmatch(words))
 
-    def _complaint(self, faults: list[Row], results: np.ndarray) -> str:
-        """What is wrong with the first of the faults, and the keywords that may settle it. `results` are row numbers."""
-        last_result = results.max(initial=0)
+    def _complaint(self, faults: list[Row], result_rows: np.ndarray) -> str:
+        """What is wrong with the first of the faults, and the keywords that may settle it."""
+        last_result = result_rows.max(initial=0)
         first, cell = faults[0], faults[0].cell(self.layout.position)
         if isinstance(cell, Uncomputed):
             fault = f"the formula {cell[:40]!r} has no stored value: open the file in a spreadsheet, and save it again"
@@ -195,11 +200,8 @@ class _Reader:
             below = sum(row.number > last_result for row in self.last_rows)
             fault += f"; if the results end above it, skip the last {below} with skip_footer="
         last = faults[-1]
-        if (
-            len(last.cells) > 1
-            and not last.has_number
-            and np.sum(results < last.number) <= np.sum(results > last.number)
-        ):
+        most_are_below = np.sum(result_rows < last.number) <= np.sum(result_rows > last.number)
+        if most_are_below and len(last.cells) > 1 and not last.has_number:
             fault += f"; if row {last.number} is the header, give skip_rows={last.number - 1}"
         if len(faults) > 1:
             fault += f"; see also {row_list([row.number for row in faults[1:]])}"
@@ -209,11 +211,9 @@ class _Reader:
 def _marked_numbers(cells: np.ndarray) -> Iterator[tuple[int, str]]:
     """The numbers that are written with a point or a comma, and their places."""
     has_mark = re.compile("[.,．，]").search
-    if has_mark("".join(cell for cell in cells if isinstance(cell, str))):
-        for i, raw in enumerate(cells):
-            cell: Cell = stripped(raw)
-            if isinstance(cell, str) and has_mark(cell) and is_number(cell):
-                yield i, cell
+    for i, cell in enumerate(cells):
+        if isinstance(cell, str) and has_mark(cell) and is_number(stripped(cell)):
+            yield i, text(stripped(cell))
 
 
 def _is_drawn_line(row: Row) -> bool:

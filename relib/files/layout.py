@@ -46,6 +46,7 @@ class Layout:
 def find_layout(rows: list[Row], column: str | int | None, is_missing: Callable[[Cell], bool], told: bool) -> Layout:
     """The layout of a table, from its head. `told` says that the user has given the rows to skip."""
     head = _Head(rows, is_missing)
+    top: int | None
     if (named := head.named(column)) is not None:
         top, position = named
     else:

@@ -45,11 +45,19 @@ def number(cell: Cell, point: str) -> float | None:
     return cell if math.isfinite(cell) else None
 
 
+def joined(cells: np.ndarray) -> str:
+    """The cells' text, each after a NUL, which none can hold. One search of that is far quicker than one of each."""
+    try:
+        return "\0".join(["", *cells.tolist()])
+    except TypeError:  # a spreadsheet's cells are not all text
+        return "\0".join(["", *map(str, cells)])
+
+
 def plain_numbers(cells: np.ndarray, point: str) -> np.ndarray:
     """The values of many cells at once, with NaN for all but the plainest. `number` has the last word on those."""
     plain, _ = _FORMS[point]
-    written = (cell.strip() if isinstance(cell, str) else "" for cell in cells)
-    values = np.array([float(cell.replace(",", ".")) if plain.fullmatch(cell) else math.nan for cell in written])
+    written = re.sub(rf"\0(?!{plain.pattern} *(?:\0|\Z))[^\0]*", "\0nan", joined(cells))
+    values = np.array(written.replace(",", ".").split("\0")[1:], dtype=float)
     return np.where(np.isfinite(values), values, np.nan)
 
 

@@ -4,6 +4,7 @@ A label such as "Mean" gives one away. Under the results there is more evidence:
 and a value that equals one of their statistics, to the last digit written.
 """
 
+import math
 import re
 import sys
 from dataclasses import dataclass
@@ -20,8 +21,9 @@ FOOT_ROWS = 40  # the last rows that are kept: summaries, and results to compare
 _MOST_SUMMARIES = 12  # of those, the rows that may be summaries
 _MOST_LISTED = 100  # rows that a message spells out for skip_rows=
 _FEWEST_RESULTS = 3  # of fewer, a value equals some statistic too often by chance
-_UNLIKELY, _TOO_UNLIKELY = 0.25, 1e-3  # chances of a coincidence that deserve a doubt, and a refusal
+_UNLIKELY, _TOO_UNLIKELY = 0.05, 1e-3  # chances of a coincidence that deserve a doubt, and a refusal
 _AMONG_THE_VALUES = ("median", "least", "greatest", "number")  # an honest result often equals one of these
+_MOST_SORTED = 10_000  # values whose median is worth the time that it takes
 _FINEST = 9  # significant digits that a spreadsheet's statistics and ours surely share
 
 _ENGLISH = (
@@ -147,9 +149,10 @@ def _finding(rest: list[Line], above: list[Line], results: np.ndarray, point: st
     """The evidence that all these last rows are summaries, from the strongest to the weakest."""
     statistics = _statistics(results)
     matches = [_matched(line, statistics, point) for line in rest]
-    if not all(match or _new_label(line, above) or _is_unlike(line, above) for line, match in zip(rest, matches)):
-        return None
     first, unlike = rest[0], _is_unlike(rest[0], above)
+    for line, match in zip(rest, matches):
+        if not (match or _new_label(line, above) or (unlike and _is_unlike(line, above))):
+            return None
 
     label = _new_label(first, above)
     if label and (unlike or matches[0]):
@@ -159,9 +162,10 @@ def _finding(rest: list[Line], above: list[Line], results: np.ndarray, point: st
         evidence = f"{text(first.cell)} is the {matches[0]} of the values above"
         if unlike:
             return _Finding(first.number, evidence, sure=True)
-        chance = np.prod([_chance(line, results, point) for line in rest])
-        if len(set(matches)) == len(rest) and chance <= _UNLIKELY ** len(rest):
-            return _Finding(first.number, evidence, sure=len(rest) > 1 and chance < _TOO_UNLIKELY)
+        telling = [line for line, match in zip(rest, matches) if match not in _AMONG_THE_VALUES]
+        chance = math.prod([_chance(line, results, point) for line in telling])
+        if len(set(matches)) == len(rest) and chance <= _UNLIKELY and (len(rest) == 1 or "mean" in matches):
+            return _Finding(first.number, evidence, sure=len(telling) > 1 and chance < _TOO_UNLIKELY)
 
     if len(above) > 1 and all(_lacks_label(line, above) for line in rest):
         return _Finding(first.number, "it has no label, unlike the rows above", sure=False)
@@ -181,7 +185,7 @@ def _unlabelled_group_means(foot: list[Line], point: str) -> list[int]:
         return []
     for start, end in pairwise(unlabelled):
         group = [line.value for line in foot[start + 1 : end]]
-        if len(group) < 2 or not _matched(foot[end], {"mean": [np.mean(group)]}, point):
+        if len(group) < 2 or not _matched(foot[end], {"mean": [sum(group) / len(group)]}, point):
             return []
     return [foot[i].number for i in unlabelled]
 
@@ -189,17 +193,18 @@ def _unlabelled_group_means(foot: list[Line], point: str) -> list[int]:
 @np.errstate(all="ignore")
 def _statistics(x: np.ndarray) -> dict[str, list[float]]:
     """Each statistic, in the forms in which people give it."""
-    deviations = np.array([x.std(ddof=min(1, len(x) - 1)), x.std()])
-    covs = deviations / x.mean()
+    n, mean = len(x), x.mean()
+    deviations = np.linalg.norm(x - mean) / np.sqrt([n - 1, n])
+    covs = deviations / mean
     return {
-        "mean": [x.mean()],
+        "mean": [mean],
         "standard deviation": [*deviations],
-        "sum": [x.sum()],
+        "sum": [n * mean],
         "c.o.v.": [*covs, *(100 * covs)],
-        "median": [np.median(x)],
+        "median": [np.median(x)] if n <= _MOST_SORTED else [],
         "least": [x.min()],
         "greatest": [x.max()],
-        "number": [len(x)],
+        "number": [n],
     }
 
 
