@@ -27,6 +27,7 @@ _LEARNING = 0.08  # over cov²: the points of the first round, about a twentieth
 _FIRST_ROUND, _LONGEST_FIRST_ROUND = 512, 4096  # within these limits. Each later round has twice as many
 _PATIENCE = 8  # a mixture that needs more than this many times a round's points is worth another round,
 _GOOD_VARIANCE = 3.0  # unless the terms' variance over their squared mean is already below this
+_SURE_PART = 0.3  # of the points that the trial's mixture would need: a refit seldom saves more than the rest
 _LEAST_RUN = 1024  # points, however loose the c.o.v.
 _LEAST_PER_SKEW = 25  # Cochran's (1977) rule: an average is near enough normal once n > 25·skewness²
 _PLANNED_PER_SKEW = 100  # a run is planned to be longer, since a short trial underrates the skewness
@@ -61,7 +62,7 @@ def normal_mean(
     the others ride along, and count only where the first is positive. `mixture` is a first guess at where f·φ is large.
     """
     size = int(np.clip(_LEARNING / cov**2, _FIRST_ROUND, _LONGEST_FIRST_ROUND))
-    spent = 0
+    rng, spent = np.random.Generator(np.random.SFC64(rng.integers(2**63))), 0  # NumPy's quickest generator
     while True:
         # 1. Learn: try the mixture on a round of points and refit it, until it does well or the budget is short.
         trial = _Run(f, mixture, rng)
@@ -69,17 +70,17 @@ def normal_mean(
         spent, size = spent + trial.n, 2 * size
         mixture = trial.better_mixture()
         short = budget - spent < 3 * size
-        if not (short or trial.is_efficient(cov, _PATIENCE * trial.n)):
+        if not short and trial.needed(cov, _PLANNED_PER_SKEW) > max(_PATIENCE * trial.n, _GOOD_VARIANCE / cov**2):
             continue
 
         # 2. Measure, with new points. The trial sets the least length of the run: a run that judged its own skewness
         #    alone would tend to stop just before its first heavy term.
         run, left = _Run(f, mixture, rng), budget - spent
-        least = max(_LEAST_RUN, _PLANNED_PER_SKEW * trial.skewness**2)
-        run.extend(min(max(least, min(trial.variance, 1) / cov**2), left))
+        least = max(_LEAST_RUN, _PLANNED_PER_SKEW * trial.skewness**2, _SURE_PART * trial.variance / cov**2)
+        run.extend(min(least, left))
         while run.n < min(run.needed(cov), left):
             can_start_again = left > _PATIENCE * max(run.n, size)
-            if can_start_again and not run.is_efficient(cov, _PATIENCE * least):
+            if can_start_again and run.needed(cov) > _PATIENCE * max(least, size):
                 break
             run.extend(min(_OVERSHOOT * run.needed(cov), _PATIENCE * run.n, left) - run.n)
         else:
@@ -153,10 +154,6 @@ class _Run:
     def needed(self, cov: float, per_skew: float = _LEAST_PER_SKEW) -> float:
         """The points that it takes to reach `cov`, and for the average to be near enough normal."""
         return max(self.variance / cov**2, per_skew * self.skewness**2)
-
-    def is_efficient(self, cov: float, affordable: float) -> bool:
-        """Whether to finish with this mixture: the end is near, or no refit could bring it much nearer."""
-        return self.needed(cov, _PLANNED_PER_SKEW) <= max(affordable, _GOOD_VARIANCE / cov**2)
 
     def better_mixture(self) -> Mixture:
         """The mixture, refitted to the latest points."""

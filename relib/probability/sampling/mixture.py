@@ -11,12 +11,14 @@ import numpy as np
 # How the points are shared out. Only the first part aims at a small variance. The others keep the weights bounded
 # where the fit is poor: each is a defensive part, in the sense of Hesterberg (1995).
 _FITTED_SHARE = 0.65  # the clusters, as fitted
-_WIDENED_SHARE = 0.25  # the same, but nowhere narrower than the standard normal, whose tails they must cover
-_START_SHARE = 0.07  # where the clusters started, in case the fit wanders off
+_SWOLLEN_SHARE = 0.25  # the same made wider, for the flanks of a surface that bends towards the origin
+_START_SHARE = 0.07  # plain normals where the clusters started, in case the fit wanders off
 _BROAD_SHARE = 0.03  # one wide normal on the origin, which reaches everywhere
-_SWELLING = 1.5
-_FEW_VARIABLES = 4  # with fewer, that normal is no wider than with this many, or g would meet absurd values
+_SWELLING = 1.5  # over √n, the variance added: it leaves a third of the points useful, whatever n is
+_FEW_VARIABLES = 4  # with fewer, no part is made wider than with this many, or g would meet absurd values
 
+_EMPHASIS = 1.5  # on heavy terms in a fit: 1 would minimise the cross-entropy, and 2 the variance, but noisily
+_LEARNT_SHARE = 0.75  # of a cluster's new share comes from the round; the rest is kept, in case it had no luck
 _POINTS_TO_FIT = 15  # with fewer effective points, a cluster's moments are mostly noise
 _POINTS_PER_VARIABLE = 4  # what a whole covariance matrix needs
 _NOISE_MARGIN = 1.3  # on Marchenko and Pastur's band, whose edges are sharp only with very many variables
@@ -39,24 +41,23 @@ class Gaussian(NamedTuple):
         """The same standard deviation in every direction."""
         return cls(centre, np.empty((0, len(centre))), np.empty(0), spread)
 
-    def widened(self) -> "Gaussian":
-        """This density, with every standard deviation below 1 raised to 1."""
-        spread = max(self.spread, 1.0)
-        wider = self.scales > spread
-        return Gaussian(self.centre, self.axes[wider], self.scales[wider], spread)
-
     def swollen(self) -> "Gaussian":
-        """The widened density, made wider still. With many variables a little is enough, and more would miss."""
-        wide, factor = self.widened(), np.sqrt(1 + _SWELLING / np.sqrt(max(len(self.centre), _FEW_VARIABLES)))
-        return wide._replace(scales=factor * wide.scales, spread=factor * wide.spread)
+        """This density with no narrow axis, and wider all round. With many variables, much wider would miss."""
+        factor = np.sqrt(1 + _SWELLING / np.sqrt(max(len(self.centre), _FEW_VARIABLES)))
+        wide = self.scales > self.spread
+        return Gaussian(self.centre, self.axes[wide], factor * self.scales[wide], factor * self.spread)
 
-    def place(self, z: np.ndarray) -> np.ndarray:
-        """Standard normal points, stretched and moved so that they have this density."""
-        u = self.spread * z
+    def plain(self) -> "Gaussian":
+        """A round density on the same centre, no narrower than the standard normal, whose tails it must cover."""
+        return Gaussian.round(self.centre, max(self.spread, 1.0))
+
+    def place(self, z: np.ndarray) -> None:
+        """Stretch and move standard normal points, in place, so that they have this density."""
         if self.scales.size:
-            u += (self.axes.T * (self.scales - self.spread)).dot(self.axes @ z)
-        u += self.centre[:, None]
-        return u
+            z += (self.axes.T * (self.scales / self.spread - 1)).dot(self.axes @ z)
+        if self.spread != 1:
+            z *= self.spread
+        z += self.centre[:, None]
 
     def log_ratio(self, u: np.ndarray, squares: np.ndarray) -> np.ndarray:
         """ln of this density over the standard normal's, at points u with |u|² = `squares`."""
@@ -79,8 +80,8 @@ class Mixture:
         self.dimension = len(clusters[0].centre)
         parts = [
             (_FITTED_SHARE * self.shares, self.clusters),
-            (_WIDENED_SHARE * self.shares, [cluster.swollen() for cluster in self.clusters]),
-            (_START_SHARE * self.start.shares, [cluster.widened() for cluster in self.start.clusters]),
+            (_SWOLLEN_SHARE * self.shares, [cluster.swollen() for cluster in self.clusters]),
+            (_START_SHARE * self.start.shares, [cluster.plain() for cluster in self.start.clusters]),
             (np.array([_BROAD_SHARE]), [self._broad()]),
         ]
         self._odds = np.concatenate([odds for odds, _ in parts])
@@ -98,9 +99,12 @@ class Mixture:
 
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
         """`size` independent points."""
-        counts = rng.multinomial(size, self._odds)
-        drawn = [(normal, count) for normal, count in zip(self._normals, counts) if count]
-        return np.hstack([normal.place(rng.standard_normal((self.dimension, count))) for normal, count in drawn])
+        u, start = rng.standard_normal((self.dimension, size)), 0
+        for normal, count in zip(self._normals, rng.multinomial(size, self._odds)):
+            if count:
+                normal.place(u[:, start : start + count])
+                start += count
+        return u
 
     def weights(self, u: np.ndarray) -> np.ndarray:
         """The importance weights φ(u)/q(u), where φ is the standard normal density and q the mixture's.
@@ -122,16 +126,16 @@ class Mixture:
         """
         # 1. Share each point among the clusters, by how likely each was to draw it.
         squares = np.einsum("ij,ij->j", u, u)
-        logs = np.array([cluster.widened().log_ratio(u, squares) for cluster in self.clusters])
+        logs = np.array([cluster.swollen().log_ratio(u, squares) for cluster in self.clusters])
         claims = self.shares[:, None] * np.exp(logs - logs.max(axis=0))
         claims /= claims.sum(axis=0)
 
         # 2. Fit each cluster to its points. The heaviest few are capped, or they alone would decide the fit.
         heaviest = np.argsort(terms, kind="stable")[-_MOST_HEAVY:]
-        capped = np.minimum(terms, terms[heaviest[0]])
+        capped = np.minimum(terms, terms[heaviest[0]]) ** _EMPHASIS
         owned = claims * (capped / capped.sum())
         clusters = [fitted(cluster, u, weights) for cluster, weights in zip(self.clusters, owned)]
-        shares = list((self.shares + 3 * owned.sum(axis=1)) / 4)  # a cluster that had no luck keeps a quarter
+        shares = list((1 - _LEARNT_SHARE) * self.shares + _LEARNT_SHARE * owned.sum(axis=1))
 
         # 3. Give each heavy point a cluster of its own, leaving out the coordinates that are only noise.
         for point in heaviest[terms[heaviest] > _HEAVY * mean]:

@@ -11,23 +11,21 @@ from numpy.linalg import norm
 from scipy.special import erfcx, log_ndtr, softmax
 
 from ..limit_states.evaluation import LimitState
+from ..limit_states.search import Slopes, hasofer_lind
 from .mixture import Gaussian
 
 # Distances are in standard deviations.
 _SERVED_DEPTH = 1.0  # how far short of its centre's tangent plane a cluster still draws enough points
 _REACH = 12  # the scan reaches to √(β² + 12): a plane there holds under 0.3% of the probability of one at β
 _NEGLIGIBLE = 20  # a centre beyond √(β² + 20) gets no cluster: under 0.005%
+_INSIDE_EDGE = 0.1  # a point moved out of served space is put this far short of its edge
 _SCAN_POINTS = 512
 _SCAN_SPREADS = (0.35, 0.65)  # times the reach: about one point in 35 crosses a plane that far out, in any dimension
 _FIRST_STRAYS, _MOST_STRAYS = 4, 32  # followed at once: few at first, since most often all lead to one place
+_USUAL_STEPS = 10  # of a search for a design point
 _MOST_CENTRES = 200
 _MOST_EVALUATIONS = 2000  # for each variable, with five variables added for the costs that do not grow with them
 _EVEN_SHARE = 0.15  # of the points go equally to all centres, since Φ(−β) only guesses at what a region holds
-
-# Following g's slope
-_DIFFERENCE = 0.05  # a long step, which a rounded or noisy g does not upset
-_MOST_STEPS = 8  # Hasofer and Lind's steps settle in fewer, where they settle at all
-_SETTLED = 0.1  # near enough for a cluster, which is refitted in any case
 
 # Descending with no slope
 _TRIALS, _TRIALS_PER_VARIABLE = 30, 6  # for one move of one stray: enough that the mean of the best errs by under 1
@@ -106,7 +104,7 @@ class Regions:
         n = self.g.dimension
         u = self.rng.standard_normal((n, _SCAN_POINTS)) * (reach * self.rng.uniform(*_SCAN_SPREADS, _SCAN_POINTS))
         for axis, edge in zip((self.centres / self.betas).T, _served_from(self.betas)):
-            u -= np.outer(axis, np.maximum(axis @ u - edge + _SETTLED, 0))
+            u -= np.outer(axis, np.maximum(axis @ u - edge + _INSIDE_EDGE, 0))
         u = np.hstack([u.clip(-reach, reach), reach * np.eye(n), -reach * np.eye(n)])
         return u[:, ~(self.g(u) > 0)]
 
@@ -129,21 +127,14 @@ class Regions:
                 self.add(centre, smooth=smooth, counts=apart and excess < _REACH)
 
     def _design_points(self, u: np.ndarray) -> np.ndarray:
-        """Where Hasofer and Lind's steps from the points u settle. Those that enter served space are given up."""
-        n = len(u)
-        stencil = _DIFFERENCE * np.eye(n, n + 1, 1)  # the point itself, and a step along each axis
-        settled = np.empty((n, 0))
-        for _ in range(_MOST_STEPS):
-            if not u.size or not self._affords((n + 1) * u.shape[1]):
-                break
-            values = self.g(u[:, None] + stencil[:, :, None])
-            slope = (values[1:] - values[0]) / _DIFFERENCE
-            at_origin = values[0] - (slope * u).sum(axis=0)  # of the tangent plane
-            nearest = -slope * at_origin / (slope * slope).sum(axis=0)
-            hopeful = (at_origin > 0) & np.isfinite(nearest).all(axis=0) & (self._depths(nearest) < 0)
-            arrived = norm(nearest - u, axis=0) < _SETTLED
-            settled, u = np.hstack([settled, nearest[:, hopeful & arrived]]), nearest[:, hopeful & ~arrived]
-        return settled
+        """Where g's slope leads from the points u. A search that heads for a known centre is not followed to its end."""
+        if not self._affords(_USUAL_STEPS * (u.size + u.shape[1])):
+            return u[:, :0]
+        nearest_known = None
+        if self.clusters:
+            nearest_known = self.centres[:, ((self.centres / self.betas).T @ u).argmax(axis=0)]
+        found = hasofer_lind(Slopes(self.g), u, np.zeros(u.shape[1], int), nearest_known)
+        return found.u[:, found.converged & (found.beta > 0)]
 
     def _descended(self, u: np.ndarray) -> np.ndarray:
         """Strays led towards the origin with no use of g's slope, by an evolution strategy (Rechenberg 1973).

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from ...errors import ConvergenceError, _count
 from ..limit_states.evaluation import LimitState, OutOfBudget
-from ..limit_states.form import design_point
+from ..limit_states.form import local_design_point
 from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
 from .core import batch_size, checked_cov, normal_mean
@@ -135,7 +135,7 @@ def failure_probability(
 def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
     """Begin where FORM ends."""
     try:
-        found, form_doubts = design_point(g)
+        found = local_design_point(g, g.at_origin())
     except ConvergenceError:
         return _from_scouts(g, rng, cov)
     beta = found.beta[0]
@@ -145,14 +145,11 @@ def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> S
     regions = Regions(g, rng)
     regions.add(found.u[:, 0], smooth=True)
     regions.explore(beta)
-    if form_doubts and len(regions.clusters) == 1:  # FORM met something that the scan did not
-        return _from_scouts(g, rng, cov, regions)
-
     where = "the design point" if regions.count == 1 else f"{regions.count} design points"
     return _sampled(f"Importance sampling round {where}", regions, beta, cov)
 
 
-def _from_scouts(g: LimitState, rng: np.random.Generator, cov: float, regions: Regions | None = None) -> SamplingResult:
+def _from_scouts(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
     """Begin with plain random points, and lead them to the failures."""
     size = np.clip(_SCOUTS_TIMES_COV / cov, _FEWEST_SCOUTS, _MOST_SCOUTS) + _SCOUTS_PER_VARIABLE * g.dimension
     u = rng.standard_normal((g.dimension, int(size)))
@@ -162,7 +159,7 @@ def _from_scouts(g: LimitState, rng: np.random.Generator, cov: float, regions: R
         return crude_to_cov(g, rng, cov, share)
 
     scouted = subset_simulation(g, rng, u, values)
-    regions, cloud = regions or Regions(g, rng), None
+    regions, cloud = Regions(g, rng), None
     if scouted.pf:
         beta = -ndtri(scouted.pf)
         regions.explore(beta, scouted.failures)
