@@ -4,6 +4,7 @@ Everything is in standard normal space, and arrays of points are shaped (variabl
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -16,9 +17,10 @@ _START_SHARE = 0.07  # plain normals where the clusters started, in case the fit
 _BROAD_SHARE = 0.03  # one wide normal on the origin, which reaches everywhere
 _SWELLING = 1.5  # over √n, the variance added: it leaves a third of the points useful, whatever n is
 _FEW_VARIABLES = 4  # with fewer, no part is made wider than with this many, or g would meet absurd values
+_STACKED = 24  # parts evaluated at once: more would fall out of the cache
 
 _EMPHASIS = 1.5  # on heavy terms in a fit: 1 would minimise the cross-entropy, and 2 the variance, but noisily
-_LEARNT_SHARE = 0.75  # of a cluster's new share comes from the round; the rest is kept, in case it had no luck
+_LEARNT_SHARE = 0.75  # of a cluster's new share, at most, comes from the round, in case it had no luck
 _POINTS_TO_FIT = 15  # with fewer effective points, a cluster's moments are mostly noise
 _POINTS_PER_VARIABLE = 4  # what a whole covariance matrix needs
 _NOISE_MARGIN = 1.3  # on Marchenko and Pastur's band, whose edges are sharp only with very many variables
@@ -59,16 +61,38 @@ class Gaussian(NamedTuple):
             z *= self.spread
         z += self.centre[:, None]
 
-    def log_ratio(self, u: np.ndarray, squares: np.ndarray) -> np.ndarray:
-        """ln of this density over the standard normal's, at points u with |u|² = `squares`."""
-        centre, axes, scales, spread = self
-        distances = (squares - 2 * centre @ u + centre @ centre) / spread**2  # squared, in standard deviations
-        log_volume = len(centre) * np.log(spread)
-        if scales.size:
-            along = axes @ u - (axes @ centre)[:, None]
-            distances += (scales**-2 - spread**-2).dot(along**2)
-            log_volume += np.log(scales / spread).sum()
-        return (squares - distances) / 2 - log_volume
+
+class _Stack:
+    """Several normal densities, set out as matrices so that all are evaluated in one pass over the points."""
+
+    def __init__(self, normals: Sequence[Gaussian]) -> None:
+        centres = np.array([normal.centre for normal in normals])
+        spreads = np.array([normal.spread for normal in normals])
+        scales = np.concatenate([normal.scales for normal in normals])
+        owners = np.repeat(range(len(normals)), [len(normal.scales) for normal in normals])  # of each axis
+        self.axes = np.concatenate([normal.axes for normal in normals])
+        self.centres_along = np.einsum("ij,ij->i", self.axes, centres[owners])[:, None]
+
+        # For a round normal, ln(density/φ) = |u|²/2 − |u − c|²/2s² − n·ln s. These are its terms in |u|², u and 1.
+        self.per_square = (1 - spreads**-2) / 2
+        self.per_u = centres / spreads[:, None] ** 2
+        self.constant = -np.einsum("ij,ij->i", self.per_u, centres) / 2 - centres.shape[1] * np.log(spreads)
+
+        # Along each of its own axes, a normal has that axis's scale in place of s.
+        self.per_axis = np.zeros((len(normals), len(scales)))
+        self.per_axis[owners, range(len(scales))] = (spreads[owners] ** -2 - scales**-2) / 2
+        self.constant -= np.bincount(owners, np.log(scales / spreads[owners]), len(normals))
+
+    def log_ratios(self, u: np.ndarray) -> np.ndarray:
+        """ln of each density over the standard normal's, as (normal, point)."""
+        along = self.axes @ u
+        along -= self.centres_along
+        along *= along
+        logs = self.per_u @ u
+        logs += self.per_axis @ along
+        logs += np.outer(self.per_square, np.einsum("ij,ij->j", u, u))
+        logs += self.constant[:, None]
+        return logs
 
 
 class Mixture:
@@ -82,17 +106,23 @@ class Mixture:
             (_FITTED_SHARE * self.shares, self.clusters),
             (_SWOLLEN_SHARE * self.shares, [cluster.swollen() for cluster in self.clusters]),
             (_START_SHARE * self.start.shares, [cluster.plain() for cluster in self.start.clusters]),
-            (np.array([_BROAD_SHARE]), [self._broad()]),
+            (np.array([_BROAD_SHARE]), [self.broad()]),
         ]
         self._odds = np.concatenate([odds for odds, _ in parts])
         self._normals = [normal for _, normals in parts for normal in normals]
+
+    @cached_property
+    def _stacks(self) -> list[tuple[np.ndarray, _Stack]]:
+        """The parts' odds and densities, a few at a time."""
+        groups = [slice(first, first + _STACKED) for first in range(0, len(self._normals), _STACKED)]
+        return [(self._odds[group], _Stack(self._normals[group])) for group in groups]
 
     @classmethod
     def around(cls, centres: np.ndarray, shares: np.ndarray) -> Self:
         """Unit normals on `centres` (variable, centre), in proportion to the positive `shares`."""
         return cls([Gaussian.round(centre) for centre in centres.T], np.asarray(shares, dtype=float))
 
-    def _broad(self) -> Gaussian:
+    def broad(self) -> Gaussian:
         """A normal on the origin whose typical point lies as far out as the clusters' points do."""
         reach = self.shares @ [cluster.centre @ cluster.centre for cluster in self.clusters]
         return Gaussian.round(np.zeros(self.dimension), np.sqrt(1 + reach / max(self.dimension, _FEW_VARIABLES)))
@@ -112,11 +142,10 @@ class Mixture:
         A place that q visits a thousand times more often than φ would must count a thousandth as much. The whole
         mixture is in q, whichever part drew the point, so a weight is large only where *every* part is thin.
         """
-        squares = np.einsum("ij,ij->j", u, u)
-        q_over_phi = np.zeros(len(squares))
+        q_over_phi = np.zeros(u.shape[1])
         with np.errstate(over="ignore"):  # so far out, the weight is rightly 0
-            for odds, normal in zip(self._odds, self._normals):
-                q_over_phi += odds * np.exp(normal.log_ratio(u, squares))
+            for odds, stack in self._stacks:
+                q_over_phi += odds @ np.exp(stack.log_ratios(u))
         return 1 / q_over_phi
 
     def refitted(self, u: np.ndarray, terms: np.ndarray, mean: float) -> "Mixture":
@@ -125,8 +154,7 @@ class Mixture:
         This is one step of expectation–maximisation for the cross-entropy method (Kurtz and Song 2013).
         """
         # 1. Share each point among the clusters, by how likely each was to draw it.
-        squares = np.einsum("ij,ij->j", u, u)
-        logs = np.array([cluster.swollen().log_ratio(u, squares) for cluster in self.clusters])
+        logs = _Stack([cluster.swollen() for cluster in self.clusters]).log_ratios(u)
         claims = self.shares[:, None] * np.exp(logs - logs.max(axis=0))
         claims /= claims.sum(axis=0)
 
@@ -135,7 +163,7 @@ class Mixture:
         capped = np.minimum(terms, terms[heaviest[0]]) ** _EMPHASIS
         owned = claims * (capped / capped.sum())
         clusters = [fitted(cluster, u, weights) for cluster, weights in zip(self.clusters, owned)]
-        shares = list((1 - _LEARNT_SHARE) * self.shares + _LEARNT_SHARE * owned.sum(axis=1))
+        shares = list(self._learnt_shares(owned))
 
         # 3. Give each heavy point a cluster of its own, leaving out the coordinates that are only noise.
         for point in heaviest[terms[heaviest] > _HEAVY * mean]:
@@ -144,6 +172,12 @@ class Mixture:
             clusters.append(Gaussian.round(centre))
             shares.append(terms[point] / terms.sum())
         return Mixture(clusters, np.array(shares), self.start)
+
+    def _learnt_shares(self, owned: np.ndarray) -> np.ndarray:
+        """The shares, moved towards the weight that each cluster `owned`: less far where few points bear on it."""
+        seen = owned.sum(axis=1)
+        points = np.maximum(seen, self.shares) / (owned.sum(axis=0) ** 2).sum()  # of the effective number
+        return self.shares + _LEARNT_SHARE * points / (points + _POINTS_TO_FIT) * (seen - self.shares)
 
 
 def fitted(old: Gaussian, u: np.ndarray, weights: np.ndarray, worth: float = 1.0) -> Gaussian:

@@ -11,7 +11,7 @@ from numpy.linalg import norm
 from scipy.special import erfcx, log_ndtr, softmax
 
 from ..limit_states.evaluation import LimitState
-from ..limit_states.search import Slopes, hasofer_lind
+from ..limit_states.search import tangent_plane
 from .mixture import Gaussian
 
 # Distances are in standard deviations.
@@ -19,15 +19,21 @@ _SERVED_DEPTH = 1.0  # how far short of its centre's tangent plane a cluster sti
 _REACH = 12  # the scan reaches to √(β² + 12): a plane there holds under 0.3% of the probability of one at β
 _NEGLIGIBLE = 20  # a centre beyond √(β² + 20) gets no cluster: under 0.005%
 _INSIDE_EDGE = 0.1  # a point moved out of served space is put this far short of its edge
+_FARTHEST = 37  # Φ(−37) is near the least number that a float can hold
 _SCAN_POINTS = 512
 _SCAN_SPREADS = (0.35, 0.65)  # times the reach: about one point in 35 crosses a plane that far out, in any dimension
 _FIRST_STRAYS, _MOST_STRAYS = 4, 32  # followed at once: few at first, since most often all lead to one place
-_USUAL_STEPS = 10  # of a search for a design point
 _MOST_CENTRES = 200
 _MOST_EVALUATIONS = 2000  # for each variable, with five variables added for the costs that do not grow with them
 _EVEN_SHARE = 0.15  # of the points go equally to all centres, since Φ(−β) only guesses at what a region holds
 
+# Following g's slope. FORM's own search is ten thousand times finer than a cluster needs, and costs twice as much.
+_DIFFERENCE = 0.05  # a long step, which a rounded or noisy g does not upset
+_MOST_STEPS = 8  # Hasofer and Lind's steps settle in fewer, where they settle at all
+_SETTLED = 0.2  # the last step's length: near enough for a cluster, which is refitted in any case
+
 # Descending with no slope
+_SHRINKINGS = np.array([1, 0.85, 0.7])  # tried on a stray, together with setting its smaller coordinates to zero
 _TRIALS, _TRIALS_PER_VARIABLE = 30, 6  # for one move of one stray: enough that the mean of the best errs by under 1
 _BEST = 0.2  # the share of the trials that set the move
 _PROGRESS = 0.15  # a stray has arrived when a move brings it less than this much nearer to the origin
@@ -113,8 +119,8 @@ class Regions:
         strays = failures[:, self._depths(failures) < 0]
         if not strays.size:
             return
-        strays = strays[:, _far_apart(strays, wanted)]
-        self._keep(self._design_points(strays), beta, smooth=True)
+        strays = self._stripped(strays[:, _far_apart(strays, wanted)])
+        self._keep(self.design_points(strays), beta, smooth=True)
         # No slope leads to a region behind an `if`, or where g is undefined, or to a flank that bends inwards.
         self._keep(self._descended(strays[:, self._depths(strays) < 0]), beta, smooth=False)
 
@@ -126,15 +132,42 @@ class Regions:
                 apart = smooth or depth < -_SERVED_DEPTH
                 self.add(centre, smooth=smooth, counts=apart and excess < _REACH)
 
-    def _design_points(self, u: np.ndarray) -> np.ndarray:
-        """Where g's slope leads from the points u. A search that heads for a known centre is not followed to its end."""
-        if not self._affords(_USUAL_STEPS * (u.size + u.shape[1])):
-            return u[:, :0]
-        nearest_known = None
-        if self.clusters:
-            nearest_known = self.centres[:, ((self.centres / self.betas).T @ u).argmax(axis=0)]
-        found = hasofer_lind(Slopes(self.g), u, np.zeros(u.shape[1], int), nearest_known)
-        return found.u[:, found.converged & (found.beta > 0)]
+    def design_points(self, u: np.ndarray) -> np.ndarray:
+        """Where Hasofer and Lind's steps from the points u settle. Those that enter served space are given up."""
+        n = len(u)
+        stencil = _DIFFERENCE * np.eye(n, n + 1, 1)  # the point itself, and a step along each axis
+        settled = np.empty((n, 0))
+        for _ in range(_MOST_STEPS):
+            if not u.size or not self._affords((n + 1) * u.shape[1]):
+                break
+            values = self.g(u[:, None] + stencil[:, :, None])
+            alpha, beta = tangent_plane(u, values[0], (values[1:] - values[0]) / _DIFFERENCE)
+            nearest = -beta * alpha
+            hopeful = (0 < beta) & (beta < _FARTHEST) & (self._depths(nearest) < 0)
+            arrived = norm(nearest - u, axis=0) < _SETTLED
+            settled, u = np.hstack([settled, nearest[:, hopeful & arrived]]), nearest[:, hopeful & ~arrived]
+        return settled
+
+    def _stripped(self, u: np.ndarray) -> np.ndarray:
+        """Each stray with as many of its smaller coordinates at zero as leave it a stray, and shrunk if it may be.
+
+        A branch of g mostly turns on a few variables. The scan's noise in all the others goes in this one step.
+        """
+        n, count = u.shape
+        if not self._affords(n * count * len(_SHRINKINGS)):
+            return u
+        ranks = np.argsort(np.argsort(-abs(u), axis=0, kind="stable"), axis=0)
+        kept = np.where(ranks[:, None] <= np.arange(n)[:, None], u[:, None], 0)  # (variable, how many kept, stray)
+        trials = np.hstack([factor * kept for factor in _SHRINKINGS])
+        strays = self._are_strays(trials.reshape(n, -1)).reshape(-1, count)
+        radii = np.where(strays, norm(trials, axis=0), np.inf)
+        return np.where(strays.any(axis=0), trials[:, radii.argmin(axis=0), range(count)], u)
+
+    def _are_strays(self, u: np.ndarray) -> np.ndarray:
+        """Whether each point is not served, and fails."""
+        strays = self._depths(u) < 0
+        strays[strays] = ~(self.g(u[:, strays]) > 0)
+        return strays
 
     def _descended(self, u: np.ndarray) -> np.ndarray:
         """Strays led towards the origin with no use of g's slope, by an evolution strategy (Rechenberg 1973).
@@ -146,14 +179,13 @@ class Regions:
         moving = list(range(u.shape[1]))
         while moving and self._affords(size * len(moving)):
             trials = np.repeat(u[:, moving], size, axis=1) + self.rng.standard_normal((n, size * len(moving)))
-            stray = self._depths(trials) < 0
-            stray[stray] = ~(self.g(trials[:, stray]) > 0)
+            stray = self._are_strays(trials)
             owners = np.repeat(moving, size)
             for i in list(moving):
                 own, before = trials[:, stray & (owners == i)], norm(u[:, i])
                 if own.size:
                     most_inward = np.argsort(u[:, i] @ own, kind="stable")[: int(_BEST * size)]
-                    u[:, i] = own[:, most_inward].mean(axis=1)
+                    u[:, i] = min(u[:, i], own[:, most_inward].mean(axis=1), key=norm)
                 if norm(u[:, i]) > before - _PROGRESS:
                     moving.remove(i)
         return u

@@ -10,9 +10,10 @@ from scipy.special import ndtr, ndtri
 
 from ...errors import ConvergenceError, _count
 from ..limit_states.evaluation import LimitState, OutOfBudget
-from ..limit_states.form import local_design_point
 from ..limit_states.model import Model
+from ..limit_states.noise import irregular
 from ..limit_states.results import SamplingResult
+from ..limit_states.search import search
 from .core import batch_size, checked_cov, normal_mean
 from .crude import crude_to_cov
 from .mixture import Gaussian, Mixture, fitted
@@ -21,6 +22,9 @@ from .reporting import Seed, affordable_points, checked_for_undefined, doubted, 
 from .subset import subset_simulation
 
 _COMMON = 0.1  # above this Pf, weighting the points gains too little over counting them
+_OFF_CENTRE = 0.01  # starting a little off the origin escapes zero slopes and symmetries
+_SEARCH_STEPS = 20  # a search that needs more has met a corner, and the scouts are cheaper
+_WELL_PAST = 0.3  # standard deviations beyond a design point: if g is safe there, it only touched zero
 _SCOUTS_TIMES_COV = 10  # subset simulation gets 10/cov points a level: a tight c.o.v. earns a closer look,
 _FEWEST_SCOUTS, _MOST_SCOUTS = 150, 1000  # within these limits,
 _SCOUTS_PER_VARIABLE = 5  # and more where there are more directions to search
@@ -133,17 +137,18 @@ def failure_probability(
 
 
 def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
-    """Begin where FORM ends."""
-    try:
-        found = local_design_point(g, g.at_origin())
-    except ConvergenceError:
-        return _from_scouts(g, rng, cov)
-    beta = found.beta[0]
-    if ndtr(-beta) > _COMMON:
+    """Begin at the design point that g's slope leads to."""
+    regions = Regions(g, rng)
+    start = _OFF_CENTRE * irregular(g.dimension)[:, None]
+    points = regions.design_points(start)
+    if not points.size:  # g = 0 is too curved for plain steps
+        found = search(g, start, np.zeros(1, int), _SEARCH_STEPS)
+        points = found.u[:, found.converged & (found.beta > 0)]
+    beta = float(np.linalg.norm(points))
+    if not points.size or ndtr(-beta) > _COMMON or g((1 + _WELL_PAST / beta) * points)[0] > 0:
         return _from_scouts(g, rng, cov)
 
-    regions = Regions(g, rng)
-    regions.add(found.u[:, 0], smooth=True)
+    regions.add(points[:, 0], smooth=True)
     regions.explore(beta)
     where = "the design point" if regions.count == 1 else f"{regions.count} design points"
     return _sampled(f"Importance sampling round {where}", regions, beta, cov)
@@ -213,10 +218,12 @@ def _sampled(method: str, regions: Regions, beta: float, cov: float, cloud: Gaus
 
 def _mixture(regions: Regions, cloud: Gaussian | None) -> Mixture:
     """The first guess at a sampling density. The scouts' cloud, if there is one, gets as many points as the regions."""
-    if cloud is None:
-        return Mixture(regions.clusters, regions.shares)
-    if not regions.clusters:
+    if not regions.clusters and cloud is not None:
         return Mixture([cloud], np.ones(1))
+    mixture = Mixture(regions.clusters, regions.shares)
+    if cloud is None and regions.complete:
+        return mixture
+    cloud = cloud or mixture.broad()  # failure that is found in ever more directions may lie all round the origin
     return Mixture([*regions.clusters, cloud], np.append(regions.shares, 1))
 
 
