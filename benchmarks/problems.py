@@ -144,10 +144,11 @@ def _brittle(idle: int) -> tuple[rl.Model, float]:
     return model, ndtr(-3.3) * ndtr(-1 / np.sqrt(1.16)) + ndtr(3.3) * ndtr(-7 / SQRT2)
 
 
-def _chain(links: int) -> tuple[rl.Model, float]:
-    """Like links under one load."""
-    model = vector_model(lambda x: x[1:].min(axis=0) - x[0], [rl.Normal(4, std=1), *[rl.Normal(10, std=1)] * links])
-    return model, _mean_over(stats.norm(4), lambda s: -np.expm1(links * stats.norm(10).logsf(s)))
+def _chain(links: int, load: Any, link: Any) -> tuple[rl.Model, float]:
+    """Like normal links under one normal load."""
+    model = vector_model(lambda x: x[1:].min(axis=0) - x[0], [load, *[link] * links])
+    holds = stats.norm(link.mean, link.std).logsf
+    return model, _mean_over(stats.norm(load.mean, load.std), lambda s: -np.expm1(links * holds(s)))
 
 
 def _two_planes(x: Any) -> Any:
@@ -181,9 +182,7 @@ SKEWED = {
     "README: lognormal − Gumbel": _margin(
         rl.LogNormal(10, cov=0.1), rl.Gumbel(5, std=1), (_lognormal(10, 0.1), _gumbel(5, 1))
     ),
-    "Normal − Gumbel, far tail": _margin(
-        rl.Normal(20, std=2), rl.Gumbel(5, std=1), (stats.norm(20, 2), _gumbel(5, 1))
-    ),
+    "Normal − Gumbel, far tail": _margin(rl.Normal(20, std=2), rl.Gumbel(5, std=1), (stats.norm(20, 2), _gumbel(5, 1))),
     "Normal − lognormal": _margin(
         rl.Normal(10, std=2), rl.LogNormal(1.5, cov=0.5), (stats.norm(10, 2), _lognormal(1.5, 0.5))
     ),
@@ -191,7 +190,10 @@ SKEWED = {
     "Lognormal − Fréchet": _margin(_lognormal(30, 0.15), stats.invweibull(4, scale=3)),
     "Two Gumbel loads": _two_loads(18, _gumbel(5, 1), _gumbel(4, 1)),
     "Two lognormal loads": _two_loads(9, _lognormal(1, 0.6), _lognormal(1.2, 0.5)),
-    "Five exponential loads": (vector_model(lambda x: 20 - x.sum(axis=0), [rl.Weibull(1, std=1)] * 5), stats.gamma(5).sf(20)),
+    "Five exponential loads": (
+        vector_model(lambda x: 20 - x.sum(axis=0), [rl.Weibull(1, std=1)] * 5),
+        stats.gamma(5).sf(20),
+    ),
     "Product of lognormals": (
         vector_model(lambda x: x[0] * x[1] - x[2] * x[3] * x[4], _PRODUCT),
         ndtr(-(np.log(4) + np.log(1.0225) / 2) / np.sqrt(5 * np.log(1.0225))),
@@ -212,6 +214,8 @@ CURVED = {
     "Bent towards in 2 of 20 variables": _bent(20, 4, -0.1, 2),
 }
 
+_STANDARD = rl.Normal(0, std=1)
+
 REGIONS = {
     "Rare brittle branch": _brittle(0),
     "Rare brittle branch, 12 variables": _brittle(9),
@@ -220,9 +224,33 @@ REGIONS = {
         vector_model(lambda x: x[0] - abs(x[1]), [rl.Normal(8.316, std=1), rl.Normal(0, std=2)]),
         2 * ndtr(-8.316 / np.sqrt(5)),
     ),
-    "Chain of 10 links": _chain(10),
+    "Chain of 10 links": _chain(10, rl.Normal(4, std=1), rl.Normal(10, std=1)),
     "Nearer design point": _crushing(),
+    "Branch on two conditions": (
+        vector_model(
+            lambda x: np.where((x[0] < -2.3) & (x[1] > 2.3), 0.3 * x[2], x[2]) - x[3],
+            [_STANDARD, _STANDARD, rl.Normal(10, std=1), rl.Normal(3, std=1)],
+        ),
+        ndtr(-2.3) ** 2 / 2 + (1 - ndtr(-2.3) ** 2) * ndtr(-7 / SQRT2),
+    ),
+    "Branch on a sum of 10": (
+        vector_model(lambda x: np.where(x[:10].sum(axis=0) > 3.6 * np.sqrt(10), -1, 4 - x[10]), 11),
+        1 - ndtr(3.6) * ndtr(4),
+    ),
+    "Plane and island": (
+        vector_model(lambda x: np.minimum(4 - x[0], np.hypot(x[1] - 3, x[2]) - 0.5), 3),
+        1 - ndtr(4) * stats.ncx2.sf(0.5**2, 2, 3**2),
+    ),
+    "Plane and parallel system": (
+        vector_model(lambda x: np.minimum(4 - x[0], 1.8 - x[1:].min(axis=0)), 4),
+        1 - ndtr(4) * (1 - ndtr(-1.8) ** 3),
+    ),
+    "Eight equal modes": (vector_model(lambda x: 4.2 - abs(x).max(axis=0), 4), 1 - (1 - 2 * ndtr(-4.2)) ** 4),
+    "Outside a circle": (vector_model(lambda x: 4.5 - np.hypot(x[0], x[1]), 3), stats.chi2.sf(4.5**2, 2)),
+    "Chain of 10 links, closely correlated": _chain(10, rl.Normal(3, std=1.5), rl.Normal(10, std=0.6)),
 }
+
+EVERY = PUBLIC | CLOSED_FORM | SKEWED | CURVED | REGIONS
 
 _COLUMN = [rl.Normal(250, std=75), rl.Normal(125, std=37.5), rl.Gumbel(2500, std=500), rl.Weibull(4e4, std=4000)]
 INDICES = {

@@ -31,7 +31,7 @@ _SURE_PART = 0.3  # of the points that the trial's mixture would need: a refit s
 _LEAST_RUN = 1024  # points, however loose the c.o.v.
 _LEAST_PER_SKEW = 25  # Cochran's (1977) rule: an average is near enough normal once n > 25·skewness²
 _PLANNED_PER_SKEW = 100  # a run is planned to be longer, since a short trial underrates the skewness
-_OVERSHOOT = 1.05  # aim a little past the points needed, so as not to creep up on them
+_OVERSHOOT = 1.03  # aim a little past the points needed, so as not to creep up on them
 _BATCH_VALUES = 2**17  # coordinates drawn at once, so that memory does not grow with the run
 _BATCHES_KEPT = 8  # the latest, for the next refit
 

@@ -11,9 +11,9 @@ import numpy as np
 
 # How the points are shared out. Only the first part aims at a small variance. The others keep the weights bounded
 # where the fit is poor: each is a defensive part, in the sense of Hesterberg (1995).
-_FITTED_SHARE = 0.65  # the clusters, as fitted
-_SWOLLEN_SHARE = 0.25  # the same made wider, for the flanks of a surface that bends towards the origin
-_START_SHARE = 0.07  # plain normals where the clusters started, in case the fit wanders off
+_FITTED_SHARE = 0.72  # the clusters, as fitted
+_SWOLLEN_SHARE = 0.2  # the same made wider, for the flanks of a surface that bends towards the origin
+_START_SHARE = 0.05  # plain normals where the clusters started, in case the fit wanders off
 _BROAD_SHARE = 0.03  # one wide normal on the origin, which reaches everywhere
 _SWELLING = 1.5  # over √n, the variance added: it leaves a third of the points useful, whatever n is
 _FEW_VARIABLES = 4  # with fewer, no part is made wider than with this many, or g would meet absurd values
@@ -70,28 +70,31 @@ class _Stack:
         spreads = np.array([normal.spread for normal in normals])
         scales = np.concatenate([normal.scales for normal in normals])
         owners = np.repeat(range(len(normals)), [len(normal.scales) for normal in normals])  # of each axis
-        self.axes = np.concatenate([normal.axes for normal in normals])
-        self.centres_along = np.einsum("ij,ij->i", self.axes, centres[owners])[:, None]
+        axes = np.concatenate([normal.axes for normal in normals])
 
         # For a round normal, ln(density/φ) = |u|²/2 − |u − c|²/2s² − n·ln s. These are its terms in |u|², u and 1.
-        self.per_square = (1 - spreads**-2) / 2
-        self.per_u = centres / spreads[:, None] ** 2
-        self.constant = -np.einsum("ij,ij->i", self.per_u, centres) / 2 - centres.shape[1] * np.log(spreads)
+        per_square = (1 - spreads**-2) / 2
+        per_u = centres / spreads[:, None] ** 2
+        constant = -(per_u * centres).sum(axis=1) / 2 - centres.shape[1] * np.log(spreads)
 
         # Along each of its own axes, a normal has that axis's scale in place of s.
-        self.per_axis = np.zeros((len(normals), len(scales)))
-        self.per_axis[owners, range(len(scales))] = (spreads[owners] ** -2 - scales**-2) / 2
-        self.constant -= np.bincount(owners, np.log(scales / spreads[owners]), len(normals))
+        per_axis = np.zeros((len(normals), len(scales)))
+        per_axis[owners, np.arange(len(scales))] = (spreads[owners] ** -2 - scales**-2) / 2
+        constant -= np.bincount(owners, np.log(scales / spreads[owners]), len(normals))
+
+        self.axes, self.centres_along = axes, (axes * centres[owners]).sum(axis=1, keepdims=True)
+        self.per_u, self.per_squares = per_u, np.column_stack([per_axis, per_square])
+        self.constant = constant[:, None]
 
     def log_ratios(self, u: np.ndarray) -> np.ndarray:
         """ln of each density over the standard normal's, as (normal, point)."""
-        along = self.axes @ u
-        along -= self.centres_along
-        along *= along
+        squares = np.empty((len(self.axes) + 1, u.shape[1]))
+        along, whole = squares[:-1], squares[-1]
+        np.square(self.axes @ u - self.centres_along, out=along)
+        np.einsum("ij,ij->j", u, u, out=whole)
         logs = self.per_u @ u
-        logs += self.per_axis @ along
-        logs += np.outer(self.per_square, np.einsum("ij,ij->j", u, u))
-        logs += self.constant[:, None]
+        logs += self.per_squares @ squares
+        logs += self.constant
         return logs
 
 

@@ -16,11 +16,12 @@ from .mixture import Gaussian
 
 # Distances are in standard deviations.
 _SERVED_DEPTH = 1.0  # how far short of its centre's tangent plane a cluster still draws enough points
+_SIDEWAYS = 1.5  # a cluster that is this far from a design point has ten times the variance there
 _REACH = 12  # the scan reaches to √(β² + 12): a plane there holds under 0.3% of the probability of one at β
 _NEGLIGIBLE = 20  # a centre beyond √(β² + 20) gets no cluster: under 0.005%
 _INSIDE_EDGE = 0.1  # a point moved out of served space is put this far short of its edge
 _FARTHEST = 37  # Φ(−37) is near the least number that a float can hold
-_SCAN_POINTS = 512
+_SCAN_POINTS = 1024  # a branch that needs four rare things at once draws about one in 100 of them
 _SCAN_SPREADS = (0.35, 0.65)  # times the reach: about one point in 35 crosses a plane that far out, in any dimension
 _FIRST_STRAYS, _MOST_STRAYS = 4, 32  # followed at once: few at first, since most often all lead to one place
 _MOST_CENTRES = 200
@@ -36,7 +37,7 @@ _SETTLED = 0.2  # the last step's length: near enough for a cluster, which is re
 _SHRINKINGS = np.array([1, 0.85, 0.7])  # tried on a stray, together with setting its smaller coordinates to zero
 _TRIALS, _TRIALS_PER_VARIABLE = 30, 6  # for one move of one stray: enough that the mean of the best errs by under 1
 _BEST = 0.2  # the share of the trials that set the move
-_PROGRESS = 0.15  # a stray has arrived when a move brings it less than this much nearer to the origin
+_PROGRESS = 0.25  # a stray has arrived when a move brings it less than this much nearer to the origin
 
 
 class Regions:
@@ -102,6 +103,11 @@ class Regions:
         along = (self.centres / self.betas).T @ u
         return (along - _served_from(self.betas)[:, None]).max(axis=0, initial=-np.inf)
 
+    def _are_new(self, points: np.ndarray) -> np.ndarray:
+        """Whether each design point needs a cluster of its own. One that is served may still lie far to one side."""
+        distances = norm(points[:, None] - self.centres[:, :, None], axis=0)
+        return (distances > _SIDEWAYS).all(axis=0) | (self._depths(points) < 0)
+
     def _scan(self, reach: float) -> np.ndarray:
         """The failing points among widened normals, and at both ends of each axis.
 
@@ -128,12 +134,13 @@ class Regions:
         """Add those centres that are new and not negligible, the nearest first."""
         for centre in sorted(centres.T, key=norm):
             depth, excess = self._depths(centre[:, None])[0], centre @ centre - beta**2
-            if depth < 0 and excess < _NEGLIGIBLE and centre.any():
+            new = depth < 0 or (smooth and self._are_new(centre[:, None])[0])
+            if new and excess < _NEGLIGIBLE and centre.any():
                 apart = smooth or depth < -_SERVED_DEPTH
                 self.add(centre, smooth=smooth, counts=apart and excess < _REACH)
 
     def design_points(self, u: np.ndarray) -> np.ndarray:
-        """Where Hasofer and Lind's steps from the points u settle. Those that enter served space are given up."""
+        """Where Hasofer and Lind's steps from the points u settle. Those that near a known centre are given up."""
         n = len(u)
         stencil = _DIFFERENCE * np.eye(n, n + 1, 1)  # the point itself, and a step along each axis
         settled = np.empty((n, 0))
@@ -143,7 +150,7 @@ class Regions:
             values = self.g(u[:, None] + stencil[:, :, None])
             alpha, beta = tangent_plane(u, values[0], (values[1:] - values[0]) / _DIFFERENCE)
             nearest = -beta * alpha
-            hopeful = (0 < beta) & (beta < _FARTHEST) & (self._depths(nearest) < 0)
+            hopeful = (0 < beta) & (beta < _FARTHEST) & self._are_new(nearest)
             arrived = norm(nearest - u, axis=0) < _SETTLED
             settled, u = np.hstack([settled, nearest[:, hopeful & arrived]]), nearest[:, hopeful & ~arrived]
         return settled

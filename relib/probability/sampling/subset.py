@@ -24,7 +24,7 @@ class Scouted(NamedTuple):
 
 
 def subset_simulation(g: LimitState, rng: np.random.Generator, u: np.ndarray, values: np.ndarray) -> Scouted:
-    """Lead standard normal points u, where g has these values, into the failure region, with half the budget at most."""
+    """Lead standard normal points u, where g has these values, into the failure region, on half the budget at most."""
     size, pf = len(values), 1.0
     steps = np.full(size, _FIRST_STEP)
     values = np.where(np.isnan(values), np.inf, values)
