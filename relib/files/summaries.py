@@ -160,10 +160,10 @@ def _finding(rest: list[Line], above: list[Line], results: np.ndarray, point: st
 
     if matches[0] and len(results) >= _FEWEST_RESULTS and not set(matches) <= {*_AMONG_THE_VALUES, None}:
         evidence = f"{text(first.cell)} is the {matches[0]} of the values above"
-        if unlike:
-            return _Finding(first.number, evidence, sure=True)
         telling = [line for line, match in zip(rest, matches) if match not in _AMONG_THE_VALUES]
         chance = math.prod([_chance(line, results, point) for line in telling])
+        if unlike:
+            return _Finding(first.number, evidence, sure=len(rest) > 1 or chance <= _UNLIKELY)
         if len(set(matches)) == len(rest) and chance <= _UNLIKELY and (len(rest) == 1 or "mean" in matches):
             return _Finding(first.number, evidence, sure=len(telling) > 1 and chance < _TOO_UNLIKELY)
 
@@ -228,7 +228,7 @@ def _chance(line: Line, results: np.ndarray, point: str) -> float:
         return 1.0
     if not 2 * low - high <= line.value <= 2 * high - low:  # farther from the results than their whole range
         return _TOO_UNLIKELY
-    return _last_digit(line, point) / (high - low)
+    return float(_last_digit(line, point) / (high - low))
 
 
 def _new_label(line: Line, above: list[Line]) -> str | None:
@@ -255,7 +255,10 @@ def _is_unlike(line: Line, above: list[Line]) -> bool:
 
 
 def _lacks_label(line: Line, above: list[Line]) -> bool:
-    return not any(line.others) and _label_column(above) is not None and not _is_bare(above[-1], above[:-1])
+    """Whether nothing stands beside the value, while each row above has a label of its own."""
+    if any(line.others) or (j := _label_column(above)) is None:
+        return False
+    return len({other.others[j] for other in above}) == len(above) and not _is_bare(above[-1], above[:-1])
 
 
 def _has_word_for_code(line: Line, above: list[Line]) -> bool:

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 import pandas as pd
 
@@ -16,6 +17,8 @@ _MARKS = "\t;|"  # separators that, unlike the comma and the space, are never pa
 _NEVER_WRITTEN = "\x1f"  # stands for NOTHING, since pandas needs some character
 _SAMPLE_LINES = 300  # from each end of the file, for telling the separator
 _SAMPLE_WIDTH = 1000  # characters of each that are enough for that
+_TITLES = 2  # so few lines above a table, alike in their words and numbers, are no table themselves
+_COUNTED = 5  # results that go up by one this often are not there by chance
 _BLOCK_CELLS = 300_000  # about 20 MB as Python strings
 _HEAD_BLOCK_ROWS = 250  # small, since little of a file is needed for its head
 
@@ -64,36 +67,39 @@ def _ends(text: str) -> list[str]:
 
 
 def _sample(text: str) -> list[str]:
-    """Filled lines from both ends. A quoted number loses its quotes, and any other quoted cell its separators."""
+    """Filled lines from both ends. Each quoted cell loses its quotes, and whatever could pass for a separator."""
 
     def tamed(quoted: re.Match[str]) -> str:
-        return (
-            quoted[1] if is_number(quoted[1]) and "," not in quoted[1] else re.sub(rf"[{_MARKS}, \n]", "_", quoted[1])
-        )
+        if is_number(quoted[1]):
+            return re.sub("[, ]", "", quoted[1])
+        return re.sub(rf"[{_MARKS}, \n]", "_", quoted[1])
 
     sample = re.sub(r'"([^"]*)"', tamed, "\n".join(line[:_SAMPLE_WIDTH] for line in _ends(text)))
-    return [line.strip() for line in sample.split("\n") if line.strip()]
+    return [line for line in sample.split("\n") if line.strip()]
 
 
-def _separator(lines: list[str], column: str | int | None, decimal: str | None) -> str:
+def _separator(sample: list[str], column: str | int | None, decimal: str | None) -> str:
     """A mark that most lines have. Failing that, whatever sets off a number in the most lines."""
+    lines = [line.strip() for line in sample]
     for mark in _MARKS:
-        if sum(mark in line for line in lines) > len(lines) / 2:
+        if sum(mark in line for line in sample) > len(sample) / 2 and any(mark in line for line in lines):
             return mark
-    plain = [line for line in lines if not is_comment(line)]
+    plain = [line for line in lines if not is_comment(line) or re.match(r"#\d", line)]
     results = plain if any(re.search(r"\d", line) for line in plain) else lines
 
-    def lines_split_by(mark: str) -> int:
-        return sum(mark in line and any(is_number(cell.strip()) for cell in line.split(mark)) for line in results)
+    def split_by(mark: str) -> list[str]:
+        return [line for line in results if mark in line and any(is_number(cell.strip()) for cell in line.split(mark))]
 
-    scores = {mark: lines_split_by(mark) for mark in _MARKS}
-    scores[","] = max(lines_split_by(","), sum(is_number(line) and " " not in line for line in results))
-    best = max(scores, key=lambda mark: scores[mark])  # the first, if several tie
-    if best != "," and scores[best]:
+    votes = {mark: split_by(mark) for mark in _MARKS}
+    votes[","] = max(split_by(","), [line for line in results if is_number(line) and " " not in line], key=len)
+    best = max(votes, key=lambda mark: len(votes[mark]))  # the first, if several tie
+    if best != "," and votes[best]:
         return best
     spaced = [line for line in lines_alike(results) if len(line.split(" ")) > 1 or "\u3000" in line]
-    if spaced and len(spaced) >= scores[","] and _spaces_separate(lines, spaced, column):
-        return SPACES
+    if spaced and len(spaced) >= len(votes[","]):
+        only_titles = votes[","] and results.index(spaced[-1]) < results.index(votes[","][0]) and len(spaced) <= _TITLES
+        if not only_titles and _spaces_separate(lines, spaced, column):
+            return SPACES
     return "," if _commas_separate(lines, column, decimal) else NOTHING
 
 
@@ -107,7 +113,7 @@ def _spaces_separate(lines: list[str], spaced: list[str], column: str | int | No
     """Whether the spaces in the lines `spaced` lie between columns, and not inside cells."""
     header, words = _header_above(lines, spaced[0]), spaced[0].split()
     names = header.split()
-    header_fits = len(names) == len(words) and "," not in header
+    header_fits = len(names) == len(words) and "," not in header and not any(map(is_number, names))
     one_is_named = isinstance(column, str) and key(column) in map(key, names) and key(column) != key(header)
 
     if all(map(is_number, spaced)):  # 1 412 is one number, or two
@@ -142,15 +148,25 @@ def _commas_separate(lines: list[str], column: str | int | None, decimal: str | 
         return True
     if decimal == ",":
         return False
-    header = _header_above(lines, lines[start])
-    if "," in header.rstrip(", "):
-        return True
-    counts_up = [line.partition(",")[0] for line in results[:5]] == ["1", "2", "3", "4", "5"]
-    if header and (isinstance(column, str) or not counts_up):
+    header = _header_above(lines, lines[start]).rstrip(", ")
+    if isinstance(column, str):
+        return "," in header and key(column) != key(header)
+    counts_up = _counts_up([line.partition(",")[0] for line in results[:_COUNTED]])
+    if "," in header:
+        may_be_prose = ", " in header and ", " not in "".join(results)  # as in "Load, kN"
+        if counts_up or not may_be_prose:
+            return True
+    elif header and not counts_up and not lines[start - 1].startswith("#"):
         return False
     if decimal is None and column != 1:
         raise InputError(f'{results[0]!r} could be one number or two: give decimal=",", or decimal="." and a column=')
     return True
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether these are row numbers or years."""
+    counts = [int(cell) for cell in cells if cell.isdecimal()]
+    return len(counts) == _COUNTED and all(later == earlier + 1 for earlier, later in pairwise(counts))
 
 
 def _blocks(text: str, delimiter: str, width: int, rows: int | None = None) -> Iterator[Block]:
