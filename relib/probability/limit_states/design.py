@@ -25,6 +25,10 @@ from .results import ByCase, FormResult, Result
 _SOLVED = 1e-7  # in β
 _CLOSE_ENOUGH = 0.02  # in β: a sampler's estimate moves in small steps, and may step over the target
 _SCAN_POINTS = 15  # inside a bracket whose ends lie on one side of the target, to learn why
+_HOPELESS_STEPS = 3 * _SCAN_POINTS  # a target still this many of the scan's steps away, at its last slope, is in doubt
+_LEVELLED = 0.1  # if that slope is also under this share of the first
+_SAME_BETA = 1e-3  # between a case in a sweep and the same case alone,
+_SAMPLING_ALLOWANCE = 7  # and this many standard errors more: five for the difference of two estimates
 _CERTAIN = 40.0  # stands for an infinite β, with which a root finder cannot work; Φ(−40) underflows to 0
 
 
@@ -93,7 +97,8 @@ def solve_design(
     Parameters
     ----------
     make_model : callable
-        Makes the Model for a design value x, such as a mean strength or a width.
+        Makes the Model for a design value x, such as a mean strength or a width. For a sweep it is given an array
+        of them. For several targets it may be written for one x, which is slower.
     bracket : (low, high)
         Values of x, in its own unit, that give a β on either side of the target.
     beta, pf : float or array_like
@@ -126,18 +131,40 @@ def solve_design(
     >>> print(f"{rl.solve_design(beam, (10, 60), beta=3):.2f}")
     25.00
     """
-    from scipy.optimize.elementwise import find_root
-
     target = _target(beta, pf)
+    if not (callable(make_model) and callable(method)):
+        raise InputError("make_model and method must be functions: write method=relib.sorm, with no quotes or brackets")
     if not hasattr(bracket, "__len__") or len(bracket) != 2:
         raise InputError(f"the bracket must be a pair (low, high), not {bracket!r}")
     trials = _Trials(make_model, method, [beta, pf, *bracket])
+
+    # 1. See that the bracket encloses the target.
     low, high = (_finite("bracket", end) for end in bracket)
     at_low, at_high = trials.at_end(low), trials.at_end(high)
+    one_model = at_low.ndim == at_high.ndim == 0  # then only the targets make an array
     _common_shape("the target, the bracket and the model's sweep", target, low, high, at_low, at_high)
     target, low, high, at_low, at_high = np.broadcast_arrays(target, low, high, at_low, at_high)
-    if (one_sided := np.flatnonzero((at_low - target) * (at_high - target) > 0)).size:
+    met = np.minimum(abs(at_low - target), abs(at_high - target)) < _SOLVED
+    if (one_sided := np.flatnonzero(((at_low - target) * (at_high - target) > 0) & ~met)).size:
         _explain_bracket(trials, target, (low, high), (at_low, at_high), one_sided)
+
+    # 2. Solve all the cases together. If make_model turns out to be written for one x, take the targets in turn.
+    try:
+        design, doubts = _solve(trials, target, low, high)
+    except (TypeError, ValueError, ConvergenceError):
+        if not (one_model and target.ndim):
+            raise
+        in_turn = [_solve(trials, *map(np.asarray, case)) for case in np.broadcast(target, low, high)]
+        design = np.reshape([x for x, _ in in_turn], target.shape)
+        doubts = list(dict.fromkeys(doubt for _, of_one in in_turn for doubt in of_one))
+    if doubts:
+        _warn("the design rests on a β that is in doubt: " + "; ".join(doubts))
+    return design[()]
+
+
+def _solve(trials: "_Trials", target: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """The designs that meet the targets, once checked, and the method's doubts about them."""
+    from scipy.optimize.elementwise import find_root
 
     design = np.array(low, dtype=float)
 
@@ -147,14 +174,29 @@ def solve_design(
 
     root = find_root(excess, (low.ravel(), high.ravel()), args=(np.arange(low.size),), tolerances={"fatol": _SOLVED})
     design = root.x.reshape(low.shape)
-    miss = abs(trials.inside(design) - target)
-    if (jumps := np.flatnonzero(miss > _CLOSE_ENOUGH + trials.standard_error)).size:
+    reached = np.broadcast_to(trials.inside(design), design.shape)
+    doubts, error = trials.doubts, np.broadcast_to(trials.standard_error, design.shape)
+    if design.size > 1:
+        _check_alone(trials, design, reached, error)
+    if (jumps := np.flatnonzero(abs(reached - target) > _CLOSE_ENOUGH + error)).size:
         where = which_cases(jumps, design.shape)
         cause = f"β jumps across the target at x = {design.flat[jumps[0]]:.6g}{where}, so no design there meets it"
-        raise ConvergenceError("; ".join([cause, *trials.doubts]))
-    if trials.doubts:
-        _warn("the design rests on a β that is in doubt: " + "; ".join(trials.doubts))
-    return design[()]
+        raise ConvergenceError("; ".join([cause, *doubts]))
+    return design, doubts
+
+
+def _check_alone(trials: "_Trials", design: np.ndarray, reached: np.ndarray, error: np.ndarray) -> None:
+    """Refuse a make_model that mixes the designs in an array, as `np.max([x, 200])` does. The extremes show it."""
+    for case in {design.argmin(), design.argmax()}:
+        try:
+            alone = np.broadcast_to(trials.beta(design.flat[case]), design.shape).flat[case]
+        except Exception:
+            continue  # it may take only arrays, or this design may be absurd for the sweep's other cases
+        if abs(alone - reached.flat[case]) > _SAME_BETA + _SAMPLING_ALLOWANCE * error.flat[case]:
+            raise InputError(
+                f"make_model gives β = {alone:.4g} for x = {design.flat[case]:.6g} alone, but {reached.flat[case]:.4g} "
+                "in an array of designs, so it mixes them: use np.maximum and the like, or solve one case at a time"
+            )
 
 
 def _target(beta: ArrayLike | None, pf: ArrayLike | None) -> ByCase:
@@ -194,22 +236,23 @@ class _Trials:
         return beta
 
     def at_end(self, x: ByCase) -> np.ndarray:
-        return self._defined(x, "the bracket's end", InputError)
+        return self._defined(x, "the bracket's end", InputError, ". If that end is an extreme design, move it inwards")
 
     def inside(self, x: ByCase) -> np.ndarray:
-        return self._defined(x, "a design inside the bracket", ConvergenceError)
+        return self._defined(x, "a design inside the bracket", ConvergenceError, "")
 
-    def _defined(self, x: ByCase, place: str, error: type[Exception]) -> np.ndarray:
+    def _defined(self, x: ByCase, place: str, error: type[Exception], advice: str) -> np.ndarray:
         """β, or an error that says at which design there is none, and why."""
         try:
             beta = self.beta(x)
         except (ConvergenceError, InputError) as cause:
             value = "" if np.ndim(x) else f" x = {x:.6g}"
-            raise type(cause)(f"at {place}{value}: {cause}") from cause
+            remedy = advice if isinstance(cause, ConvergenceError) else ""  # bad input has named its own
+            raise type(cause)(f"at {place}{value}: {cause}{remedy}") from cause
         if (undefined := np.flatnonzero(np.isnan(beta))).size:
             first = np.broadcast_to(x, beta.shape).flat[undefined[0]]
             message = f"β is undefined (NaN) at {place} x = {first:.6g}{which_cases(undefined, beta.shape)}"
-            raise error("; ".join([message, *self.doubts]))
+            raise error("; ".join([message, *self.doubts]) + advice)
         return beta
 
 
@@ -221,31 +264,53 @@ def _explain_bracket(
     cases: np.ndarray,
 ) -> NoReturn:
     """Refuse a bracket whose ends lie on one side of the target, with advice from a scan of β between them."""
-    case = cases[0]
+    case, aim = cases[0], target.flat[cases[0]]
     designs = np.linspace(*ends, _SCAN_POINTS + 2)
-    betas = np.full(len(designs), np.nan)
-    betas[0], betas[-1] = at_ends[0].flat[case], at_ends[1].flat[case]
-    for i in range(1, len(designs) - 1):
+    first, last = (at_end.flat[case] for at_end in at_ends)
+
+    def beta_at(design: np.ndarray) -> float:
         try:
-            betas[i] = np.broadcast_to(trials.beta(designs[i]), target.shape).flat[case]
-        except (ConvergenceError, InputError):
-            continue  # the others may still tell
-    x, aim = designs.reshape(len(designs), -1)[:, case], target.flat[case]
-    gap = (betas - aim) * np.sign(betas[0] - aim)  # positive on the ends' side of the target
+            return float(np.broadcast_to(trials.beta(design), target.shape).flat[case])
+        except (ConvergenceError, ValueError, TypeError):
+            return np.nan  # the others may still tell
+
+    if all(np.ptp(end) == 0 for end in ends):  # make_model may be written for one x
+        designs = designs.reshape(len(designs), -1)[:, 0]
+    betas = np.array([first, *map(beta_at, designs[1:-1]), last])
+    x = np.array([np.broadcast_to(design, target.shape).flat[case] for design in designs])
+    gap = (betas - aim) * np.sign(first - aim)  # positive on the ends' side of the target
     best = np.nanargmin(gap)
 
-    if gap[best] <= 0:
+    if x[0] == x[-1]:
+        advice = "and those ends are the same"
+    elif gap[best] <= 0:
         advice = (
             f"but β is {betas[best]:.3g} at x = {x[best]:.6g}, so it crosses the target at least twice inside: "
             "narrow the bracket, with that for one end"
         )
     elif gap[best] < min(gap[0], gap[-1]) - _CLOSE_ENOUGH:
-        advice = f"and β turns back inside it, at about {betas[best]:.3g} near x = {x[best]:.6g}, short of the target"
+        advice = (
+            f"and β turns back inside it: the nearest that a scan came was {betas[best]:.3g}, at x = {x[best]:.6g}. "
+            "If the target can be met, it is close to there"
+        )
     elif np.nanmax(gap) - gap[best] < 10 * _SOLVED:
         advice = "and β does not change with x: check that make_model uses its argument"
     else:
-        advice = f"so widen it beyond x = {x[0] if gap[0] < gap[-1] else x[-1]:.6g}"
+        towards_the_better_end = slice(None, None, -1 if gap[0] < gap[-1] else 1)
+        advice = _beyond_the_end(x[towards_the_better_end], gap[towards_the_better_end])
     raise InputError(
-        f"the target β = {aim:.3g} is not between the β of the bracket's ends, {betas[0]:.3g} and {betas[-1]:.3g}"
+        f"the target β = {aim:.3g} is not between the β of the bracket's ends, {first:.3g} and {last:.3g}"
         f"{which_cases(cases, target.shape)}, {advice}"
     )
+
+
+def _beyond_the_end(x: np.ndarray, gap: np.ndarray) -> str:
+    """Advice, if the `gap` to the target is least at the last of the steps x. To widen helps only if β still moves."""
+    gain = gap[-2] - gap[-1]
+    earlier_gain = gap[0] - gap[1]
+    if gain * _HOPELESS_STEPS < gap[-1] and gain < _LEVELLED * earlier_gain:
+        return (
+            f"and β has all but levelled off by x = {x[-1]:.6g}, so the design is far beyond, or there is none. "
+            "Another mode of failure may limit β, and so does a normal resistance, whose β never reaches 1/c.o.v."
+        )
+    return f"so widen it beyond x = {x[-1]:.6g}"

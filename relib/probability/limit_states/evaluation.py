@@ -1,8 +1,9 @@
 """The limit state as the methods see it: a function of points in standard normal space, with its cost counted."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...errors import InputError
 from .gateway import Answer, UserFunction
 from .model import Model
-from .noise import measure_noise
+from .noise import measure_noise, stair_noise
 
 _QUIET_SECONDS = 3  # a shorter analysis shows no progress bar
 
@@ -75,8 +76,30 @@ class LimitState:
             self._noise = measure_noise(self, np.zeros((self.dimension, self.model._size)), np.arange(self.model._size))
         return self._noise
 
+    def allow_for_stairs(self, u: np.ndarray, level: np.ndarray) -> bool:
+        """Raise `noise` where g is `level` in a variable at u only because it is rounded. Says whether it did."""
+        if not (cases := np.flatnonzero(level.any(axis=0))).size:
+            return False
+        moves = np.moveaxis(self.model._lone_moves()[cases], 0, -1)
+        known = self.noise[cases]
+        with self.probing():
+            found = stair_noise(self, u[:, cases], cases, moves, level[:, cases])
+        self.noise[cases] = np.maximum(known, found)
+        return bool((found > known).any())
+
+    @contextmanager
+    def probing(self) -> Iterator[None]:
+        """Count an error that g raises as NaN. A probe goes where the user may have ruled that no structure is."""
+        self._g.lenient = True
+        try:
+            yield
+        finally:
+            self._g.lenient = False
+
     def __call__(self, u: np.ndarray, cases: ArrayLike | None = None) -> np.ndarray:
         """g at u, of shape (variable, ..., case), for some `cases` of the sweep or for all. NaN where undefined."""
+        if not u.size:
+            return np.empty(u.shape[1:])
         model = self.model if cases is None else self.model._cases(cases)
         return self.at(model._physical(u), u.size // len(u)).reshape(u.shape[1:])
 

@@ -61,13 +61,22 @@ def form(model: Model) -> FormResult:
 def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
     """The nearest design point that can be found for each case, and the doubts about it."""
     model, at_origin = g.model, g.at_origin()
+
+    # 1. Search from the origin; and again, with longer difference steps, if coarse rounding hid a variable.
     best = local_design_point(g, at_origin)
+    if g.allow_for_stairs(best.u, model._level(best.alpha)):
+        best = local_design_point(g, at_origin)
+
+    # 2. Probe round that point. Move to any nearer design point that turns up, and probe round that one too.
     tolerance = _NEARER + _NOISE_ALLOWANCE * g.noise
-    fails_at, other_region = np.full(model._size, np.inf), np.zeros(model._size, bool)
+    fails_at, undefined_at = np.full((2, model._size), np.inf)
+    other_region = np.zeros(model._size, bool)
     cases = np.arange(model._size)
     for _ in range(_MOST_MOVES):
-        seen = look_elsewhere(g, best.take(cases), cases, at_origin[cases])
+        with g.probing():
+            seen = look_elsewhere(g, best.take(cases), cases, at_origin[cases])
         fails_at[cases] = np.minimum(fails_at[cases], seen.fails_at)
+        undefined_at[cases] = np.minimum(undefined_at[cases], seen.undefined_at)
         other_region[cases] |= seen.matters
         nearer = seen.other.converged & (abs(seen.other.beta) < abs(best.beta[cases]) - tolerance[cases])
         if not nearer.any():
@@ -75,6 +84,7 @@ def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
         cases = cases[nearer]
         best.replace(cases, seen.other.take(nearer))
 
+    # 3. Say what the probes found that the design point does not account for.
     doubts = noise_doubts(g.noise, model._where)
     too_far = fails_at < abs(best.beta) - tolerance
     if (cases := np.flatnonzero(too_far)).size:
@@ -84,6 +94,11 @@ def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
         )
     if (cases := np.flatnonzero(other_region & ~too_far)).size:
         doubts += (f"g also changes sign elsewhere{model._where(cases)}, which Φ(−β) leaves out. {ADVICE}",)
+    if (cases := np.flatnonzero(undefined_at < abs(best.beta))).size:
+        doubts += (
+            f"g is undefined (NaN, or an error) nearer than the design point{model._where(cases)}, and Φ(−β) leaves "
+            "that out: decide in g whether such a case fails",
+        )
     return best, doubts
 
 
@@ -144,17 +159,10 @@ def _lowest_on_sphere(
     return points[:, lowest, np.arange(len(cases))], (values < 0).any(axis=0)
 
 
-def image_gradient(model: Model, alpha: np.ndarray) -> np.ndarray:
-    """A gradient in the independent u, as one in the variables' own normal images z = L·u: it is L⁻ᵀ·α."""
-    if model._cholesky is None:
-        return alpha
-    return np.linalg.solve(model._cholesky.mT, alpha.T[:, :, None])[:, :, 0].T
-
-
 def form_result(g: LimitState, found: Found, doubts: tuple[str, ...]) -> FormResult:
     """The design points in the user's terms: by name, in the variables' units, and in the sweep's shape."""
     model = g.model
-    gradient = image_gradient(model, found.alpha)
+    gradient = model._image_gradient(found.alpha)
     return FormResult(
         method="FORM",
         beta=model._shaped(found.beta),

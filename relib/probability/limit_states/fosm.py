@@ -56,6 +56,9 @@ def _fosm(g: LimitState, at: dict[str, ArrayLike]) -> Result:
 
     step = central_step(g.noise)
     value, ahead, behind = _along_axes(g, point, step * std)
+    level = (ahead == value) & (behind == value)
+    if g.allow_for_stairs(np.zeros(point.shape), level):
+        return _fosm(g, at)  # with the longer steps that suit them
     slope = (ahead - behind) / (2 * step)  # g's change for one standard deviation of each variable
     g_mean = value + dot(slope, (mean - point) / std)
     g_std = np.sqrt(dot(slope, slope if model.correlation is None else model.correlation @ slope))
@@ -63,7 +66,7 @@ def _fosm(g: LimitState, at: dict[str, ArrayLike]) -> Result:
         raise ConvergenceError(f"g is flat or undefined where fosm linearises it{model._where(bad)}: use form")
     beta = g_mean / g_std
 
-    doubts = noise_doubts(g.noise, model._where) + _plateau_doubts(g, point, std, (ahead == value) & (behind == value))
+    doubts = noise_doubts(g.noise, model._where) + _plateau_doubts(g, point, std, level)
     return Result(
         method="Second-moment index at " + ("a given point" if at else "the means"),
         beta=model._shaped(beta),

@@ -25,6 +25,9 @@ Answer = TypeVar("Answer")
 _TASKS = 32  # a batch is always cut the same way, so that results cannot depend on the number of workers
 _AGREEMENT = 1e-9  # of the function's usual size: far above rounding, and far below a difference step's effect
 _NEW_GROUND = 1e-3  # of the range checked so far: a difference step beyond a checked point is not worth a check
+_ALIKE, _VERY_ALIKE = 0.6, 0.8  # the share of two names' letters that match, if one is to pass for a misspelling
+_BLOCKS, _LEAST_BLOCK = 12, 32  # a thorough check cuts a batch into so many blocks, of at least so many points
+_THOROUGH_GROWTH = 4  # between thorough checks: so their cost grows only as the logarithm of a run's length
 _DOMAIN_ERRORS = ("math domain error", "expected a nonnegative input", "expected a positive input")
 
 
@@ -55,18 +58,24 @@ def _match(f: Callable[..., Any], called: str, names: tuple[str, ...], uncertain
     named = {p.name: p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
     if missing := [name for name, p in named.items() if name not in names and p.default is p.empty]:
         raise InputError(f"{called} takes {', '.join(missing)}, but the variables are {', '.join(map(str, names))}")
+    if unnamed := [p.name for p in parameters if p.kind is p.POSITIONAL_ONLY and p.name in names]:
+        raise InputError(f"{called} is given its variables by name, but takes {', '.join(unnamed)} only by position")
     takes_all = any(p.kind is p.VAR_KEYWORD for p in parameters)
+    if not (named or takes_all) and any(p.kind is p.VAR_POSITIONAL for p in parameters):
+        raise InputError(f"{called} is given its variables by name, so it must name them, or take **keywords")
     left_at_default = {name.casefold(): name for name in named if name not in names}
+    likeness = _VERY_ALIKE if takes_all else _ALIKE  # a name that is received may well be used
     doubts = []
     for name in names:
         if name in named:
             continue
-        if takes_all:  # it is received, so only a difference of case is suspect
-            if twin := left_at_default.get(str(name).casefold()):
-                doubts.append(f"{called} leaves its argument {twin} at the default: is {name} a misspelling of it?")
-        elif alike := get_close_matches(str(name).casefold(), left_at_default, n=1):
-            doubts.append(f"{called} never receives {name}: is it a misspelling of {left_at_default[alike[0]]}?")
-        elif name in uncertain:
+        alike = get_close_matches(str(name).casefold(), left_at_default, n=1, cutoff=likeness)
+        twin = left_at_default[alike[0]] if alike else None
+        if twin and takes_all:
+            doubts.append(f"{called} leaves its argument {twin} at the default: is {name} a misspelling of it?")
+        elif twin:
+            doubts.append(f"{called} never receives {name}: is it a misspelling of {twin}?")
+        elif name in uncertain and not takes_all:
             doubts.append(f"{called} never receives {name}, which therefore has no effect")
     return Arguments(tuple(name for name in names if takes_all or name in named), tuple(doubts))
 
@@ -124,6 +133,8 @@ class UserFunction:
         self._usual_size: np.ndarray | None = None  # of its values; known once a batch has passed its check
         self._checked_from = [np.inf] * len(self.varying)
         self._checked_to = [-np.inf] * len(self.varying)
+        self._points_seen = self._next_thorough_check = 0
+        self.lenient = False  # whether an error at a point only makes its value NaN
         if executor is not None:
             import cloudpickle  # plain pickle refuses lambdas
 
@@ -135,7 +146,7 @@ class UserFunction:
         if not (self._checking and self._takes_arrays):
             return 0
         suspects = 3 + 2 * len(self.varying)  # see `_suspects`
-        return 2 * suspects
+        return 2 * suspects + _BLOCKS
 
     def run(self, analysis: Callable[[], Answer]) -> Answer:
         """`analysis()`, begun again if the function turns out to mix points. It must keep nothing from a first try."""
@@ -149,11 +160,19 @@ class UserFunction:
         """The values at `size` points, given as flat arrays by name. Points run down the result's first axis."""
         columns = [x[name] for name in self.varying]
         with np.errstate(all="ignore"):  # NaN and overflow are expected, and the callers deal with them
-            if not self._checking and self._takes_arrays:
-                return self._evaluate("together", _table(columns, size))
-            if self._takes_arrays and size > 1 and (values := self._checked_batch(columns, size)) is not None:
-                return values
-            return self._evaluate("plainly" if self._refuses_arrays else "alone", _table(columns, size))
+            try:
+                return self._values(columns, size)
+            except Exception as error:
+                if isinstance(error, _MixesPoints) or not self.lenient:
+                    raise
+            return self._evaluate("leniently", _table(columns, size))
+
+    def _values(self, columns: list[np.ndarray], size: int) -> np.ndarray:
+        if not self._checking and self._takes_arrays:
+            return self._evaluate("together", _table(columns, size))
+        if self._takes_arrays and size > 1 and (values := self._checked_batch(columns, size)) is not None:
+            return values
+        return self._evaluate("plainly" if self._refuses_arrays else "alone", _table(columns, size))
 
     def _checked_batch(self, columns: list[np.ndarray], size: int) -> np.ndarray | None:
         """The values from a call with arrays, or None if it fails or disagrees with calls at single points."""
@@ -163,44 +182,53 @@ class UserFunction:
             self._takes_arrays, self._refuses_arrays = False, True
             return None
         suspects = self._suspects(columns, values)
-        alone = self._evaluate("alone", np.array(list(suspects.values())).T)
-        if self._agree(values[list(suspects)], alone):
+        alone = self._evaluate("alone", _table([column[suspects] for column in columns], len(suspects)))
+        if self._agree(values[suspects], alone):
             return values
         self._takes_arrays = False
         if self._usual_size is not None:
             raise _MixesPoints
         return None
 
-    def _suspects(self, columns: list[np.ndarray], values: np.ndarray) -> dict[int, list[float]]:
-        """The points to check, by position: the extreme values, a NaN, and each variable's furthest new ground."""
-        suspects: dict[int, list[float]] = {}
-
-        def suspect(position: int) -> None:
-            suspects[position] = [column.item(position) for column in columns]
-
+    def _suspects(self, columns: list[np.ndarray], values: np.ndarray) -> np.ndarray:
+        """The positions to check: the extreme values, each variable's furthest new ground, and more of the tail."""
         total = values.sum(axis=tuple(range(1, values.ndim))) if values.ndim > 1 else values  # of each point's row
-        extremes = [total.argmin(), total.argmax()]
-        if isnan(total.item(extremes[0])):  # both stop at the first NaN
-            extremes = [extremes[0], np.fmin(total, np.inf).argmin(), np.fmax(total, -np.inf).argmax()]
-        for extreme in extremes:
-            suspect(int(extreme))
+        suspects = _extreme_positions(total)
+        suspects |= self._new_ground(columns, suspects)
+        if len(total) > _TASKS or len(suspects) == 1:
+            # A point in the tail may be right itself, and spoil the others in its call.
+            suspects |= {position - 1 if position else 1 for position in suspects}
+        return np.array(sorted(suspects | self._more_of_the_tail(total)))
 
-        for i, (column, checked) in enumerate(zip(columns, zip(*suspects.values()))):
-            start, end = min(self._checked_from[i], *checked), max(self._checked_to[i], *checked)
+    def _new_ground(self, columns: list[np.ndarray], checked: set[int]) -> set[int]:
+        """Where each variable is least and greatest, if that is beyond all of its values that have been checked."""
+        positions = set()
+        for i, column in enumerate(columns):
+            known = [column.item(position) for position in checked]
+            start, end = min(self._checked_from[i], *known), max(self._checked_to[i], *known)
             margin = _NEW_GROUND * (end - start)
-            lowest, highest = column.argmin(), column.argmax()
+            lowest, highest = int(column.argmin()), int(column.argmax())
             if column.item(lowest) < start - margin:
-                suspect(int(lowest))
+                positions.add(lowest)
                 start = column.item(lowest)
             if column.item(highest) > end + margin:
-                suspect(int(highest))
+                positions.add(highest)
                 end = column.item(highest)
             self._checked_from[i], self._checked_to[i] = start, end
+        return positions
 
-        if len(values) > _TASKS or len(suspects) == 1:
-            for position in list(suspects):  # a point in the tail may be right itself, and spoil those in its call
-                suspect(position - 1 if position else 1)
-        return suspects
+    def _more_of_the_tail(self, total: np.ndarray) -> set[int]:
+        """The least value of each block of a large batch, now and then.
+
+        A branch such as `if np.all([S1 > 7, S2 > 7])` is never taken for a batch, and may miss every extreme point.
+        """
+        self._points_seen += len(total)
+        length = len(total) // _BLOCKS
+        if length < _LEAST_BLOCK or self._points_seen < self._next_thorough_check:
+            return set()
+        self._next_thorough_check = _THOROUGH_GROWTH * self._points_seen
+        blocks = total[: _BLOCKS * length].reshape(_BLOCKS, length)
+        return set((blocks.argmin(axis=1) + length * np.arange(_BLOCKS)).tolist())
 
     def _agree(self, together: np.ndarray, alone: np.ndarray) -> bool:
         if together.size != alone.size:
@@ -240,6 +268,14 @@ def _table(columns: list[np.ndarray], size: int) -> np.ndarray:
     return np.array(columns, dtype=float).reshape(len(columns), size)
 
 
+def _extreme_positions(values: np.ndarray) -> set[int]:
+    """Where the values are least and greatest, and where they are first NaN."""
+    least, greatest = int(values.argmin()), int(values.argmax())
+    if not isnan(values.item(least)):  # both stop at the first NaN
+        return {least, greatest}
+    return {least, int(np.fmin(values, np.inf).argmin()), int(np.fmax(values, -np.inf).argmax())}
+
+
 def _on_worker(shipped: bytes, how: str, table: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         return getattr(pickle.loads(shipped), how)(np.array(table))  # Dask's own copy may be read-only
@@ -250,7 +286,7 @@ def _one_point_array(value: float) -> np.ndarray:
 
 
 class _Caller(NamedTuple):
-    """The three ways to call a function on a table of shape (variable, point). Workers get a copy of this."""
+    """The ways to call a function on a table of shape (variable, point). Workers get a copy of this."""
 
     f: Callable[..., Any]
     called: str
@@ -274,6 +310,16 @@ class _Caller(NamedTuple):
     def plainly(self, table: np.ndarray) -> np.ndarray:
         """A call a point, with the Python floats that scalar code was written for."""
         return self._point_by_point(table, (float, np.float64, _one_point_array))
+
+    def leniently(self, table: np.ndarray) -> np.ndarray:
+        """A call a point, with NaN wherever the function raises an error."""
+        parts = []
+        for point in table.T:
+            try:
+                parts.append(self.plainly(point[:, None]))
+            except Exception:
+                parts.append(np.array([np.nan]))
+        return self.joined(parts)
 
     def _point_by_point(self, table: np.ndarray, kinds: tuple[Callable[[float], Any], ...]) -> np.ndarray:
         outputs = [self._at_point(point, kinds) for point in table.T.tolist()]

@@ -4,7 +4,6 @@ Inside, a sweep is flat: each array parameter has one entry for each case, and t
 """
 
 from collections.abc import Callable, Mapping
-from copy import copy
 from math import prod
 from typing import Any, Self
 
@@ -18,6 +17,7 @@ from ..variables.variable import Distribution
 from .gateway import checked_vectorized, match_arguments
 
 _CASES_NAMED = 8  # a message lists no more of a sweep's cases than this
+_LEVEL = 1e-7  # a smaller part of a unit gradient is the rounding of its differences
 
 
 class Model:
@@ -27,7 +27,7 @@ class Model:
     ----------
     g : callable
         Takes the variables by name, and returns one number. It may be written for arrays or for scalars, and may
-        change its arguments. A random variable that it does not take is named in each result's `doubts`.
+        change its arguments. A random or swept variable that it does not take is named in each result's `doubts`.
     variables : dict or pandas.Series
         By name: a relib variable, a continuous SciPy distribution, or a plain number, in any consistent units.
         Array parameters broadcast into a sweep. Series among them must have the same labels in the same order.
@@ -66,8 +66,8 @@ class Model:
         self._constants = {name: _finite(name, v) for name, v in self.variables.items() if name not in self._random}
         if not self._random:
             raise InputError("a Model needs at least one random variable")
-        self._arguments = match_arguments(g, "g", self.variables, self._random)
         self._flatten_sweep()
+        self._arguments = match_arguments(g, "g", self.variables, [*self._random, *self._swept])
         self._gather_normals()
 
         self.correlation = self._cholesky = None
@@ -110,9 +110,10 @@ class Model:
 
     def _cases(self, index: Any) -> Self:
         """The model at some positions of its flattened sweep."""
-        if self._size == 1 or (len(index) == self._size and (np.diff(index) == 1).all()):
+        if self._size == 1 or (len(index) == self._size and (index == np.arange(self._size)).all()):
             return self
-        part = copy(self)
+        part = object.__new__(type(self))  # a shallow copy, in a tenth of the time that copy.copy takes
+        vars(part).update(vars(self))
         part._change_sweep(lambda array: array[index])
         part._size = len(index)
         if self._cholesky is not None:
@@ -126,6 +127,24 @@ class Model:
         if self._size == 1:
             return np.tensordot(self._cholesky[0], u, 1)
         return np.einsum("cij,j...c->i...c", self._cholesky, u)
+
+    def _image_gradient(self, alpha: np.ndarray) -> np.ndarray:
+        """A gradient in the independent u, (variable, case), as one in the images z = L·u: it is L⁻ᵀ·α."""
+        if self._cholesky is None:
+            return alpha
+        return np.linalg.solve(self._cholesky.mT, alpha.T[:, :, None])[:, :, 0].T
+
+    def _level(self, alpha: np.ndarray) -> np.ndarray:
+        """Whether each variable, although g takes it, has no part in the unit gradient α: (variable, case)."""
+        taken = np.array([name in self._arguments.taken for name in self._random])
+        return taken[:, None] & (abs(self._image_gradient(alpha)) < _LEVEL)
+
+    def _lone_moves(self) -> np.ndarray:
+        """The move of u that raises one image by 1 and leaves the others, (case, u, variable): the columns of L⁻¹."""
+        n = len(self._random)
+        return np.broadcast_to(
+            np.eye(n) if self._cholesky is None else np.linalg.inv(self._cholesky), (self._size, n, n)
+        )
 
     def _physical(self, u: np.ndarray) -> dict[str, Any]:
         """Flat arrays of values by name, from u of shape (variable, ..., case): x = F⁻¹(Φ(z))."""
@@ -147,7 +166,7 @@ class Model:
         """One value a case, as the user sees it: a plain number, or an array of the sweep's shape."""
         if not self.shape:
             return flat if isinstance(flat, float) else flat.item()
-        return np.broadcast_to(flat, self._size).reshape(self.shape).copy()
+        return np.full(self._size, flat).reshape(self.shape)
 
     def _where(self, index: np.ndarray) -> str:
         """Words that place the cases `index` in the sweep, for a message."""

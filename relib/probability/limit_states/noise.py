@@ -16,11 +16,15 @@ _Function = Callable[[np.ndarray, np.ndarray], np.ndarray]
 _SPACING = 0.025  # standard deviations: a smooth g leaves about 1e-11, and a line crosses a rounding step of 0.1
 _DEGREE = 5  # of the polynomial that stands for the smooth part
 _WINDOW = _DEGREE + 2  # the fewest points that leave it a residue
-_FIRST_LOOK = (2, _WINDOW + 1)  # lines, and points on each
+_FIRST_LOOK = (1, _WINDOW + 1)  # lines, and points on each
 _SECOND_LOOK = (3, 4 * _WINDOW)  # so long that one kink or jump spoils under a third of the windows
 _CLEARLY_SMOOTH = 1e-9
 _MEDIAN_OF_HALF_NORMAL = 0.6745
 _WORTH_A_DOUBT = 0.01  # in β, which is 3% to 5% of Pf
+
+_STAIR_LINE = np.linspace(-1, 1, 65)[:, None]  # standard deviations: finer stairs than it shows are seen as noise
+_LEAST_TREAD = 0.25  # the share of that line on which a staircase is level
+_NO_RISE = 1e-9  # of g's change along the line
 
 _SHORTEST_STEP = 1e-6  # ordinary rounding then costs a slope about 1e-10
 _LONGEST_STEP = 1.0
@@ -36,6 +40,25 @@ def measure_noise(g: _Function, near: np.ndarray, cases: np.ndarray) -> np.ndarr
         residues, slope = _look(g, near[:, unclear], cases[unclear], *_SECOND_LOOK)
         noise[unclear] = np.median(np.median(residues, axis=1), axis=0) / _MEDIAN_OF_HALF_NORMAL / slope
     return np.where(np.isfinite(noise), noise, 0)
+
+
+def stair_noise(g: _Function, near: np.ndarray, cases: np.ndarray, moves: np.ndarray, level: np.ndarray) -> np.ndarray:
+    """The noise of rounding so coarse that g seems `level` in some variables, (variable, case), at the points `near`.
+
+    `moves`, (u, variable, case), raise each variable by one standard deviation. A staircase goes up on one side of its
+    tread and down on the other, whereas a mode of failure that does not govern yet can only bring g down.
+    """
+    centre = g(near, cases)
+    up, down = g(near[:, None] + moves, cases) - centre, g(near[:, None] - moves, cases) - centre
+    slopes = np.nan_to_num((up - down) / 2)
+    variable, case = np.nonzero(level & (up * down < 0))
+    line = near[:, None, case] + _STAIR_LINE * moves[:, None, variable, case]
+    rises = abs(np.diff(g(line, cases[case]), axis=0))
+    is_stair = (rises <= _NO_RISE * abs(slopes[variable, case])).mean(axis=0) >= _LEAST_TREAD
+    heights = np.zeros(level.shape)
+    heights[variable, case] = np.where(is_stair, rises.max(axis=0), 0)
+    deviation = np.linalg.norm(heights, axis=0) / np.sqrt(12)  # of an error that is uniform over one stair
+    return np.nan_to_num(deviation / np.linalg.norm(slopes, axis=0), posinf=0)
 
 
 def _look(g: _Function, near: np.ndarray, cases: np.ndarray, lines: int, points: int) -> tuple[np.ndarray, np.ndarray]:
@@ -91,4 +114,4 @@ def noise_doubts(noise: np.ndarray, where: Callable[[np.ndarray], str]) -> tuple
     """A doubt, if the noise is enough to show in β. `where` puts the cases into words."""
     if not (cases := np.flatnonzero(noise > _WORTH_A_DOUBT)).size:
         return ()
-    return (f"g is so coarsely rounded or so noisy{where(cases)} that β may be off by {2 * noise.max():.1g}",)
+    return (f"g is so coarsely rounded or so noisy{where(cases)} that β may be off by {3 * noise.max():.1g}",)

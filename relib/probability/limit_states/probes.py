@@ -3,7 +3,7 @@
 If the design point told the whole story, g would not change across its direction. So g is probed sideways, along each
 variable's own axis, and the probes that surprise most are followed up:
 
-1. `_leads` evaluates two rings of probes, and picks at most four for each case.
+1. `_leads` evaluates two rings of probes, and some more far out along any variable that seems to play no part.
 2. `_scan` looks along the ray to a lead, for where failure begins.
 3. A search from each lead either returns to the known design point, or finds another.
 4. `_slide` looks for failure on a branch of g that has no design point, because g jumps at its edge.
@@ -17,11 +17,14 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from .evaluation import LimitState
-from .search import SAME_POINT, Found, Slopes, dot, hasofer_lind, norm, search, tangent_plane
+from .model import Model
+from .search import SAME_POINT, Found, Slopes, columns, dot, hasofer_lind, norm, search, tangent_plane
 
 _MATTERS = 0.05  # a region that adds this share to Pf deserves a doubt
 _REACH = -2 * np.log(_MATTERS)  # so the probes lie at √(β² + this), where the density has fallen by that factor
 _ROUGH_REACH = 3 * _REACH  # the same for a tangent plane at a probe, which only roughly shows how far a mode is
+_FAR = 2  # times their distance: an axis meets a mode that matters by then, if its α in that mode is a half or more
+_JUST_INSIDE = 0.98  # of the distance to the design point
 _NO_LENGTH = 1e-8  # an axis along the direction has no sideways part, and gives no probe
 _ON_THE_LINE = -1  # the place in each ring of its one probe that is not sideways
 _UPPER_RING = 0.6  # of the way to the design point: modes that share its load show here, and others round the origin
@@ -41,6 +44,7 @@ class Elsewhere(NamedTuple):
 
     other: Found  # the nearest other design point, where `converged`
     fails_at: np.ndarray  # the distance of the nearest failing point seen; infinite if there was none
+    undefined_at: np.ndarray  # the same for a point at which g is undefined, if nearer than the design point
     matters: np.ndarray  # whether a region apart from the known one adds noticeably to Pf
 
 
@@ -53,40 +57,44 @@ class _Leads(NamedTuple):
     to_scan: np.ndarray
 
     def take(self, which: np.ndarray) -> "_Leads":
-        return _Leads(*(array[..., which] for array in self))
+        return _Leads(*columns(self, which))
 
 
 def look_elsewhere(g: LimitState, known: Found, cases: np.ndarray, at_origin: np.ndarray) -> Elsewhere:
     """Probe round the `known` design points of some `cases`, where g at the origin is `at_origin`."""
     count, distance = len(cases), abs(known.beta)
     side = np.where(at_origin > 0, 1.0, -1.0)
+    at_origin = np.where(np.isfinite(at_origin), at_origin, side)  # as for R/S − 1, if the median load is zero
     direction = np.ascontiguousarray(-side * known.alpha)
-    seen = Elsewhere(Found.nothing(known.u), np.full(count, np.inf), np.zeros(count, bool))
 
-    leads = _leads(g, direction, distance, cases, at_origin)
+    # 1 and 2. Pick the leads, and move those that fail back to where failure begins.
+    leads, undefined_at = _leads(g, direction, distance, cases, at_origin)
+    seen = Elsewhere(Found.nothing(known.u), np.full(count, np.inf), undefined_at, np.zeros(count, bool))
     if leads.to_scan.any():
         leads = _scan(g, leads, cases, at_origin)
     if not leads.owner.size:
         return seen
     owner, failing = leads.owner, leads.margin <= 0
+    home = known.u.take(owner, axis=1)
 
+    # 3. Search from each lead whose tangent plane comes near enough to matter.
     slopes = Slopes(g)
     alpha, beta = tangent_plane(leads.u, *slopes(leads.u, cases[owner]))
     found = Found.nothing(leads.u)
     if (in_reach := beta**2 < distance[owner] ** 2 + _ROUGH_REACH).any():
-        start, whose = (-beta * alpha)[:, in_reach], owner[in_reach]
-        found.replace(in_reach, hasofer_lind(slopes, start, cases[whose], known.u[:, whose]))
+        found.replace(in_reach, hasofer_lind(slopes, *columns([-beta * alpha, cases[owner], home], in_reach)))
     if (retry := failing & ~found.converged).any():
         found.replace(retry, search(g, leads.u[:, retry], cases[owner[retry]], iterations=_FOLLOW_UP_ITERATIONS))
-    apart = norm(found.u - known.u[:, owner]) > SAME_POINT + 2 * slopes.error[cases[owner]] * distance[owner]
+    apart = norm(found.u - home) > SAME_POINT + 2 * slopes.error[cases[owner]] * distance[owner]
     is_other = found.converged & apart & (side[owner] * found.beta > 0)
     if is_other.any():
         others = np.flatnonzero(is_other)
         others = others[np.argsort(abs(found.beta[others]))]
         whose, nearest = np.unique(owner[others], return_index=True)
         seen.other.replace(whose, found.take(others[nearest]))
-        seen.matters[owner[is_other & _adds_to_pf(found.u, known.u[:, owner])]] = True
+        seen.matters[owner[is_other & _adds_to_pf(found.u, home)]] = True
 
+    # 4. A failing point is evidence in itself, even where no search could end.
     witnesses, whose = leads.u[:, failing], owner[failing]
     if (jump := ~is_other & (side[owner] * beta < distance[owner] - _NOTABLE)).any():
         branch = owner[jump]
@@ -101,34 +109,46 @@ def look_elsewhere(g: LimitState, known: Found, cases: np.ndarray, at_origin: np
 
 def _leads(
     g: LimitState, direction: np.ndarray, distance: np.ndarray, cases: np.ndarray, at_origin: np.ndarray
-) -> _Leads:
-    """The most surprising probe of each ring, the highest of all, and the way to a variable's zero, if worth a look."""
+) -> tuple[_Leads, np.ndarray]:
+    """The probes that are worth a closer look, and the distance of any point inside `distance` where g is undefined."""
     reach, height = np.sqrt(distance**2 + _REACH), _UPPER_RING * distance
-    axes = _own_axes(g, cases)
+    model = g.model._cases(cases)
+    axes = _own_axes(model)
     along = dot(axes, direction[:, None])  # of each axis, the part along the direction
     probes = _rings(axes - along * direction[:, None], direction, reach, height)
     lower, upper = probes[:, 0], probes[:, 1]
-    lower_margin, upper_margin = g(probes, cases) / at_origin
+    margins = g(probes, cases) / at_origin
+    lower_margin, upper_margin = margins
     lower_surprise = (1 - lower_margin) * distance
     upper_surprise = (1 - upper_margin / upper_margin[_ON_THE_LINE]) * (distance - height)
 
     lower_row, lower_fails, follow_lower = _most_surprising(lower_margin, lower_surprise)
     upper_row, upper_fails, follow_upper = _most_surprising(upper_margin, upper_surprise)
     follow_lower &= lower_fails | ~follow_upper | (lower_row != upper_row)  # one lead for an axis is enough
-    # Beyond a pole, g is startlingly high, and may have failed on the way. Straight behind, it is high anyway.
-    rise = np.fmax(-lower_surprise[:_ON_THE_LINE], 0)
+    # Beyond a pole, g is startlingly high, and may have failed on the way. A mere slope is as low opposite.
+    sideways = lower_surprise[:_ON_THE_LINE]
+    opposite = np.roll(sideways, g.dimension, axis=0)
+    rise = np.fmax(-sideways - np.fmax(opposite, 0), 0)
     follow_highest = rise.max(axis=0) > np.maximum(_STARTLING, distance / 2)
 
     def pick(ring: np.ndarray, margin: np.ndarray, row: np.ndarray, follow: np.ndarray, scan: np.ndarray) -> _Leads:
         owner = np.flatnonzero(follow)
         return _Leads(owner, ring[:, row[owner], owner], margin[row[owner], owner], scan[owner])
 
-    return _joined(
+    zeros = _towards_zero(model, axes, along, distance, reach)
+    idle = model._level(direction) & ~(lower_fails | upper_fails)
+    leads = _joined(
         pick(lower, lower_margin, lower_row, follow_lower, scan=lower_fails),
         pick(upper, upper_margin, upper_row, follow_upper, scan=upper_fails),
         pick(lower, lower_margin, rise.argmax(axis=0), follow_highest, scan=follow_highest),
-        _towards_zero(g, axes, along, reach, cases),
+        zeros,
+        _far_along_idle_axes(g, axes, idle, reach, cases, at_origin),
     )
+
+    ring, row, owner = np.unravel_index(np.flatnonzero(np.isnan(margins)), margins.shape)
+    passed = zeros.take(norm(zeros.u) < distance[zeros.owner])
+    rays = np.hstack([probes[:, ring, row, owner], passed.u])
+    return leads, _undefined_at(g, rays, np.append(owner, passed.owner), distance, cases)
 
 
 def _rings(sideways: np.ndarray, direction: np.ndarray, reach: np.ndarray, height: np.ndarray) -> np.ndarray:
@@ -162,37 +182,66 @@ def _joined(*leads: _Leads) -> _Leads:
     return _Leads(*(np.concatenate(arrays, axis=-1) for arrays in zip(*leads)))
 
 
-def _own_axes(g: LimitState, cases: np.ndarray) -> np.ndarray:
+def _own_axes(model: Model) -> np.ndarray:
     """The direction in which each variable grows fastest, (u, variable, case). It is the same in any order of them."""
-    cholesky = g.model._cholesky
-    return np.eye(g.dimension)[:, :, None] if cholesky is None else cholesky[cases].T
+    return np.eye(len(model._random))[:, :, None] if model._cholesky is None else model._cholesky.T
 
 
-def _towards_zero(g: LimitState, axes: np.ndarray, along: np.ndarray, reach: np.ndarray, cases: np.ndarray) -> _Leads:
+def _along(axes: np.ndarray, variable: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    """The axes of some variables in some cases, as columns. Without correlation, all cases share one set."""
+    return axes[:, variable, owner if axes.shape[-1] > 1 else 0]
+
+
+def _towards_zero(model: Model, axes: np.ndarray, along: np.ndarray, distance: np.ndarray, reach: np.ndarray) -> _Leads:
     """The way to the nearest zero of a resisting variable. Formulas divide by strengths, and take their roots."""
-    model = g.model._cases(cases)
     zeros = np.empty(along.shape)
     for row, variable in zip(zeros, model._random.values()):
-        row[:] = variable.cdf(0.0)
-    zeros = ndtri(zeros)
-    away = np.where(zeros * along > 0, abs(zeros), np.inf)
+        row[:] = ndtri(variable.cdf(0.0))
+    advance = zeros * along  # towards the design point. A zero on or past its tangent plane is counted already
+    away = np.where((advance > 0) & (advance < distance - _NOTABLE), abs(zeros), np.inf)
     owner = np.flatnonzero(away.min(axis=0) < reach)
     nearest = away.argmin(axis=0)[owner]
-    u = np.broadcast_to(axes, (g.dimension, *zeros.shape))[:, nearest, owner] * zeros[nearest, owner]
+    u = _along(axes, nearest, owner) * zeros[nearest, owner]
     return _Leads(owner, u, np.ones(len(owner)), np.ones(len(owner), bool))
+
+
+def _far_along_idle_axes(
+    g: LimitState, axes: np.ndarray, idle: np.ndarray, reach: np.ndarray, cases: np.ndarray, at_origin: np.ndarray
+) -> _Leads:
+    """Failing points far out along the variables that are `idle` at the design point, (variable, case).
+
+    Such a variable belongs to another mode. If that mode's margin is in smaller units, say newtons beside kilonewton
+    metres, then the lesser of the two margins shows nothing of it until it has all but failed.
+    """
+    variable, owner = np.nonzero(idle)
+    ahead = _FAR * reach[owner] * _along(axes, variable, owner)
+    u, owner = np.hstack([ahead, -ahead]), np.tile(owner, 2)
+    margin = g(u, cases[owner]) / at_origin[owner]
+    return _Leads(owner, u, margin, np.ones(len(owner), bool)).take(margin <= 0)
+
+
+def _undefined_at(
+    g: LimitState, rays: np.ndarray, owner: np.ndarray, distance: np.ndarray, cases: np.ndarray
+) -> np.ndarray:
+    """For each case, a distance just inside the design point's if g is undefined there on a ray, or else infinity."""
+    radius = _JUST_INSIDE * distance[owner]
+    undefined = np.isnan(g(rays * radius / norm(rays), cases[owner]))
+    nearest = np.full(len(cases), np.inf)
+    nearest[owner[undefined]] = radius[undefined]
+    return nearest
 
 
 def _scan(g: LimitState, leads: _Leads, cases: np.ndarray, at_origin: np.ndarray) -> _Leads:
     """Move each lead that asks for it to the first failure on its ray. One that meets no failure is dropped."""
     scanned = leads.take(leads.to_scan)
-    columns = np.arange(len(scanned.owner))
+    rays = np.arange(len(scanned.owner))
 
     def worst(shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         margin = g(np.ascontiguousarray(scanned.u)[:, None] * shares, cases[scanned.owner]) / at_origin[scanned.owner]
         row = np.where(np.isnan(margin), np.inf, np.maximum(margin, 0)).argmin(axis=0)
-        return shares[row, columns], margin[row, columns]
+        return shares[row, rays], margin[row, rays]
 
-    coarse, _ = worst(_SCAN.repeat(len(columns), axis=1))
+    coarse, _ = worst(_SCAN.repeat(len(rays), axis=1))
     fine, margin = worst(coarse + (2 * _SCAN - 1) / len(_SCAN))
     moved = scanned._replace(u=scanned.u * fine, margin=margin).take(margin <= 0)
     return _joined(leads.take(~leads.to_scan), moved)

@@ -5,6 +5,7 @@ circles or runs away, `search` takes over: the same step, but with the curvature
 Both run many searches side by side. Arrays are (variable, search), and `cases` gives each search's place in the sweep.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -46,12 +47,18 @@ class Found(NamedTuple):
 
     def take(self, which: np.ndarray) -> "Found":
         """Some of the searches."""
-        return Found(*(array[..., which] for array in self))
+        return Found(*columns(self, which))
 
     def replace(self, which: np.ndarray, other: "Found") -> None:
         """Overwrite some of the searches."""
         for kept, new in zip(self, other):
             kept[..., which] = new
+
+
+def columns(arrays: Iterable[np.ndarray], which: np.ndarray) -> list[np.ndarray]:
+    """`array[..., which]` of each array, for positions or a mask. `take` is faster, and keeps the rows contiguous."""
+    positions = np.flatnonzero(which) if which.dtype == bool else which
+    return [array.take(positions, axis=-1) for array in arrays]
 
 
 def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -120,8 +127,9 @@ def hasofer_lind(
 
         settled = length <= tolerance + slopes.error[cases] * (1 + abs(beta))
         if known is not None:
-            returning = norm(target - known[:, live]) < np.maximum(SAME_POINT, _HOMING * norm(u - known[:, live]))
-            target, settled = np.where(returning, known[:, live], target), settled | returning
+            home = known.take(live, axis=1)
+            returning = norm(target - home) < np.maximum(SAME_POINT, _HOMING * norm(u - home))
+            target, settled = np.where(returning, home, target), settled | returning
         going = ~settled & (length < last_length)  # steps that grow will not converge
         u = _accelerated(target, step, last_target, last_step)
         last_target, last_step, last_length = target, step, length
@@ -129,8 +137,7 @@ def hasofer_lind(
             found.replace(live[settled], Found(target, alpha, beta, settled).take(settled))
             if not going.any():
                 break
-            live, cases, last_length = live[going], cases[going], length[going]
-            u, last_target, last_step = (array.compress(going, axis=1) for array in (u, target, step))
+            live, cases, u, last_target, last_step, last_length = columns([live, cases, u, target, step, length], going)
     return found
 
 
@@ -163,7 +170,7 @@ class _Iterate(NamedTuple):
     stalled: np.ndarray
 
     def take(self, which: np.ndarray) -> "_Iterate":
-        return _Iterate(*(array[..., which] for array in self))
+        return _Iterate(*columns(self, which))
 
 
 def search(g: LimitState, start: np.ndarray, cases: np.ndarray, iterations: int = 100) -> Found:

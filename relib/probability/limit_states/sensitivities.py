@@ -17,7 +17,7 @@ from ...errors import InputError, _warn
 from ..variables.nataf import normal_correlation
 from ..variables.variable import Variable
 from .evaluation import LimitState
-from .form import design_point, image_gradient
+from .form import design_point
 from .model import Model
 from .search import Found, polished
 
@@ -66,7 +66,7 @@ def sensitivities(model: Model) -> "pd.DataFrame":
     if heavy := [name for name, variable in model._random.items() if not np.isfinite(variable.std).all()]:
         raise InputError(f"{', '.join(heavy)} has no finite standard deviation, so β has no derivative by it")
     found, doubts = g.run(_fine_design_point)
-    z, a = model._images(found.u), image_gradient(model, found.alpha)
+    z, a = model._images(found.u), model._image_gradient(found.alpha)
 
     table = np.empty((model._size, g.dimension, len(_MOVES)))
     for i, (name, variable) in enumerate(model._random.items()):

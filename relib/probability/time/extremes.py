@@ -24,6 +24,8 @@ _KINK_STEP = 2e-5  # well above the pattern search's last step, so that the move
 _KINK_SHARE = 2e-3  # of the changes along the axes: a smooth function departs from their sum by about _KINK_STEP
 _KINK_FLOOR = 1e-8  # of the function's size: curvature alone departs by less
 
+_SPIKE_STEP = 1e-4  # a true peak is all but level over this, whereas a pole has lost most of its height
+
 _DILATION = 3  # Shor's recommended value
 _DIFFERENCE_STEP = 1e-9  # so short that it seldom straddles the kink
 _LINE = 2.0 ** np.arange(-8, 8.5, 0.5)  # trial steps, as multiples of the last
@@ -34,8 +36,11 @@ _RESTARTS = 6  # it can land on the kink too soon, and stall; a restart that gai
 _WORTH_A_RESTART = 1e-6  # of the function's size
 
 
-def extremes(f: _Function, n: int) -> np.ndarray:
-    """The least and the greatest of f on the cube of n dimensions, stacked. f gives a value or a row for each point."""
+def extremes(f: _Function, n: int) -> tuple[np.ndarray, bool]:
+    """The least and the greatest of f on the cube of n dimensions, stacked, and whether f seems to have a pole there.
+
+    f gives a value or a row for each point.
+    """
     rng = np.random.default_rng(0)  # the points need only be irregular, and the answer should repeat
     strata = (rng.permuted(np.tile(np.arange(_SCAN_POINTS), (n, 1)), axis=1).T + 0.5) / _SCAN_POINTS
     scan = np.vstack([list(product([0.0, 1.0], repeat=n)), np.full(n, 0.5), strata])
@@ -56,7 +61,18 @@ def extremes(f: _Function, n: int) -> np.ndarray:
         best[stuck[gain > 0]], where[stuck[gain > 0]] = least[gain > 0], points[gain > 0]
         stuck = stuck[gain > _WORTH_A_RESTART * size[stuck]]
     least, negated_greatest = best.reshape(2, *scanned.shape[1:])
-    return np.array([least, 0.0 - negated_greatest])
+    return np.array([least, 0.0 - negated_greatest]), _has_a_pole(objectives, values, best, where)
+
+
+def _has_a_pole(f: _Function, scanned: np.ndarray, best: np.ndarray, where: np.ndarray) -> bool:
+    """Whether some column's least lies far below all that the scan saw, on a spike with next to no width."""
+    depth = scanned.min(axis=0) - best
+    for column in np.flatnonzero(depth > np.ptp(scanned, axis=0)):
+        axes = np.eye(where.shape[1])
+        beside = f(np.clip(where[column] + _SPIKE_STEP * np.vstack([axes, -axes]), 0, 1))[:, column]
+        if beside.max() - best[column] > depth[column] / 2:
+            return True
+    return False
 
 
 def _both_signs(values: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """A stationary Gaussian load, and the probability that it has crossed a moving barrier."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,7 +29,8 @@ _MOST_PATH_VALUES = 2e8  # 1.6 GB
 _LEVEL = 1e-5  # standard deviations: over a smaller rise, a difference of Φ loses more digits than a mean of φ
 _FIRST_INTERVALS = 1024  # a barrier given as a function is looked at this often, however few times are asked for
 _STRAIGHT = 1e-4  # standard deviations between the barrier and its chord; the crossing rate is then good to 0.05%
-_HALVINGS = 30  # enough to place a jump within 1e-12 of the whole period
+_SPLIT = 0.381966  # where an interval is tested: the golden section, with which no periodic barrier keeps step
+_SPLITS = 45  # enough to place a jump within 1e-12 of the whole period
 _MOST_BARRIER_VALUES = 2**23
 _TOO_COARSE = 0.1  # the share of Pf that a barrier's bends between the given times may hide without a warning
 
@@ -137,6 +139,17 @@ def checked_times(times: ArrayLike) -> np.ndarray:
     return array
 
 
+def in_time_order(values: Any, times: ArrayLike) -> Any:
+    """A Series or DataFrame whose last axis is labelled by the times, put in their order. All else is unchanged."""
+    if hasattr(times, "iloc") or not hasattr(values, "iloc") or values.axes[-1].dtype.kind not in "iuf":
+        return values
+    labels = values.axes[-1].to_numpy()
+    order = np.argsort(labels)
+    if labels.shape == np.shape(times) and np.allclose(labels[order], times):
+        return values.take(order, axis=values.ndim - 1)
+    return values
+
+
 def first_passage_pf(
     load: GaussianLoad,
     times: ArrayLike,
@@ -150,13 +163,14 @@ def first_passage_pf(
     Parameters
     ----------
     load : GaussianLoad
-        The load.
+        The load. The last axis of its parameters is that of the times, so give a sweep of loads as a column.
     times : array_like
         Increasing, in the unit of the load's rate.
     barrier : float, array_like or callable
         In the load's unit. Either its values at `times`, along the last axis, between which it is taken as straight;
         or a function of time, which is followed as closely as it needs. That can miss a dip which lasts under a
-        two-thousandth of the whole period, unless one of `times` lies in it.
+        thousandth of the whole period, unless one of `times` lies in it. A Series or DataFrame that is labelled by
+        the times is read by its labels.
     method : {"poisson", "bound", "two_sided"}
         With N the expected number of upcrossings, and P0 the chance of starting above the barrier: the estimate
         1 − (1 − P0)·exp(−N); the upper bound P0 + N; or twice that (Furuta, Shiraishi and Ozaki, eq. 8).
@@ -182,14 +196,15 @@ def first_passage_pf(
     if not isinstance(load, GaussianLoad):
         raise InputError(f"the load must be a GaussianLoad, not {load!r}")
     _choice("method", method, ("poisson", "bound", "two_sided"))
-    _common_labels("the load, the times and the barrier", load, times, barrier)
     asked = checked_times(times)
+    barrier = in_time_order(barrier, times)
+    _common_labels("the load, the times and the barrier", load, times, barrier)
     if callable(barrier):
         function = UserFunction(lambda t: barrier(t), "the barrier", ["t"], {}, None, points_axis=-1)
         t, height = function.run(lambda: _traced(load, function, asked))
     else:
         values = _finite("barrier", barrier)
-        if np.shape(values)[-1:] not in ((), asked.shape):
+        if np.shape(values)[-1:] not in ((), (1,), asked.shape):
             raise InputError(f"the barrier needs one value for each of the {len(asked)} times, along its last axis")
         t, height = asked, load._height(values + np.zeros_like(asked))
 
@@ -233,10 +248,11 @@ def _traced(load: GaussianLoad, barrier: UserFunction, asked: np.ndarray) -> tup
     t = np.union1d(asked, np.linspace(asked[0], asked[-1], _FIRST_INTERVALS + 1))
     height = height_at(t)
     bent = np.arange(len(t) - 1)  # the intervals that are not yet known to be straight
-    for _ in range(_HALVINGS):
-        middle = (t[bent] + t[bent + 1]) / 2
+    for _ in range(_SPLITS):
+        middle = t[bent] + _SPLIT * (t[bent + 1] - t[bent])
         at_middle = height_at(middle)
-        sag = abs(at_middle - (height[..., bent] + height[..., bent + 1]) / 2).reshape(-1, len(bent)).max(axis=0)
+        on_chord = height[..., bent] + _SPLIT * (height[..., bent + 1] - height[..., bent])
+        sag = abs(at_middle - on_chord).reshape(-1, len(bent)).max(axis=0)
         split = (sag > _STRAIGHT) & (t[bent] < middle) & (middle < t[bent + 1])
         if not split.any():
             break

@@ -14,6 +14,7 @@ from ..variables.variable import Values
 from .extremes import extremes
 
 _SAME_LEVEL = 1e-12  # so that 0.3 finds the level 0.30000000000000004
+_SAME_VALUE = 1e-9  # of f, from one call to another
 _MOST_NUMBERS = 12  # the box then has 4,096 corners, and each is evaluated
 
 
@@ -131,7 +132,7 @@ def extend(
     Warns
     -----
     DoubtWarning
-        If f does not take one of the fuzzy numbers.
+        If f does not take one of the fuzzy numbers, or seems to have a pole among their values.
 
     Examples
     --------
@@ -160,6 +161,12 @@ class _Extension:
 
     def __init__(self, function: UserFunction, fuzzy: dict[str, FuzzyNumber]) -> None:
         self._function, self._fuzzy = function, fuzzy
+        self._first_values = function.run(self._at_landmarks)
+
+    def _at_landmarks(self) -> np.ndarray:
+        """f with all the numbers at their least, their crisp and their greatest values."""
+        x = {name: np.array([z.lower[0], z.lower[-1], z.upper[0]]) for name, z in self._fuzzy.items()}
+        return self._function(x, size=3)
 
     def cut(self, level: float) -> np.ndarray:
         low, high = np.array([number.cut(level) for number in self._fuzzy.values()], dtype=float).T
@@ -173,10 +180,18 @@ class _Extension:
 
         if (low == high).all():
             return on_unit_cube(np.zeros((2, len(low))))  # the one point is both the least and the greatest
-        return extremes(on_unit_cube, len(low))
+        ends, has_a_pole = extremes(on_unit_cube, len(low))
+        if has_a_pole:
+            _warn("f seems to have a pole, as when a divisor can be zero, so a cut that holds it has no true end")
+        return ends
 
     def later_cut(self, level: float) -> np.ndarray:
         """A cut that is asked for after `extend` has returned, and so is an analysis of its own."""
+        if not np.allclose(self._function.run(self._at_landmarks), self._first_values, rtol=_SAME_VALUE, atol=0):
+            raise InputError(
+                "f has changed since extend was called, perhaps with a loop's variable that it uses, so it can give "
+                "no new cut. Pass that value among the numbers, or ask for one of the stored levels"
+            )
         return self._function.run(lambda: self.cut(level))
 
     def __getstate__(self) -> bytes:

@@ -15,6 +15,8 @@ from ..variables.variable import Distribution, Variable
 
 _HISTORIES = 2**13  # simulated side by side: enough to hide Python's overhead, few enough to stay in the cache
 _QUIET_SECONDS = 5  # a shorter simulation shows no progress bar
+_QUIET_SAMPLES = 2000  # of the effect between shocks, to check that `watch` was right
+_OFTEN = 0.02  # the share of lifetimes whose peak it may miss without a warning
 _MOMENT_GRID = (-8, 8, 16001)  # standard normal values, beyond which lies a probability of 1e-15
 
 
@@ -172,7 +174,7 @@ def lifetime_maximum(
     Warns
     -----
     DoubtWarning
-        If `effect` does not take one of the loads.
+        If `effect` does not take one of the loads; or if only shocks are watched, and it often peaks between them.
 
     Examples
     --------
@@ -184,6 +186,7 @@ def lifetime_maximum(
     from tqdm import tqdm
 
     years, n, rng = _scalar("years", years), _count("n", n), generator(seed)
+    processes = dict(processes) if hasattr(processes, "keys") else {}
     if not processes or not all(isinstance(process, PulseProcess) for process in processes.values()):
         raise InputError("processes must be a dictionary from names to PulseProcess or ShockProcess")
     names = [watch] if isinstance(watch, str) else watch or processes
@@ -205,7 +208,24 @@ def lifetime_maximum(
 
     if np.isnan(maxima := function.run(simulate)).any():
         raise InputError("the effect is undefined (NaN) for some loads")
+    unwatched_rate = sum(process.rate for name, process in processes.items() if name not in watched)
+    if unwatched_rate and not any(processes[name]._lasts for name in watched):
+        _warn_of_unwatched_peaks(function, processes, maxima, unwatched_rate * years)
     return maxima
+
+
+def _warn_of_unwatched_peaks(
+    function: UserFunction, processes: Mapping[str, PulseProcess], maxima: np.ndarray, events: float
+) -> None:
+    """Warn if the effect between shocks, which changes `events` times in a lifetime, would often pass the maxima."""
+    rng = np.random.default_rng(0)  # not the user's, whose stream must not depend on a check
+    loads = {name: process._at_start(_QUIET_SAMPLES, rng) for name, process in processes.items()}
+    between_shocks = function.run(lambda: np.moveaxis(function(loads, _QUIET_SAMPLES), 0, -1))
+    for quiet, largest in zip(between_shocks.reshape(-1, _QUIET_SAMPLES), maxima.reshape(-1, maxima.shape[-1])):
+        share_above = 1 - np.searchsorted(np.sort(quiet), largest, side="right") / _QUIET_SAMPLES
+        if (missed := -np.expm1(-events * share_above).mean()) > _OFTEN:
+            _warn(f"in about {missed:.0%} of lifetimes the effect peaks between the watched events: leave watch out")
+            return
 
 
 def _maxima(

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import InputError, _common_labels, _positive, _scalar
-from .first_passage import checked_times
+from ...errors import InputError, _common_labels, _positive, _scalar, _warn
+from .first_passage import checked_times, in_time_order
 from .fuzzy import FuzzyNumber
+
+_TOO_COARSE = 0.2  # the share of a life that the curve's bend may leave open without a warning; the error is about half
 
 
 @dataclass(frozen=True)
@@ -62,16 +64,22 @@ def service_life(times: ArrayLike, pf: ArrayLike | FuzzyNumber, allowed: float) 
         The time, or `MoreThan` the last of them. A fuzzy `pf` gives a fuzzy life, whose `cut(membership)` is a pair of
         those. In its `lower` and `upper` arrays, a life beyond the horizon is infinite.
 
+    Warns
+    -----
+    DoubtWarning
+        If Pf curves upwards so fast between two of the times that the life may be a tenth too short.
+
     Examples
     --------
     >>> import relib as rl
-    >>> rl.service_life([0, 50, 100], [0, 0.01, 0.03], allowed=0.02)
+    >>> rl.service_life([0, 50, 100], [0, 0.02, 0.04], allowed=0.03)
     75.0
-    >>> rl.service_life([0, 50, 100], [0, 0.01, 0.03], allowed=0.05)
+    >>> rl.service_life([0, 50, 100], [0, 0.02, 0.04], allowed=0.05)
     more than 100
     """
-    _common_labels("the times and pf", times, pf)
     t, limit = checked_times(times), _scalar("the allowed Pf", allowed)
+    pf = in_time_order(pf, times)
+    _common_labels("the times and pf", times, pf)
     if limit >= 1:
         raise InputError(f"the allowed Pf must be below 1, not {allowed}")
     if isinstance(pf, FuzzyNumber):
@@ -90,7 +98,23 @@ def _first_reached(times: np.ndarray, pf: ArrayLike, allowed: float) -> float:
     if reached[0] == 0:
         return float(times[0])
     around = slice(reached[0] - 1, reached[0] + 1)
-    return float(np.interp(allowed, curve[around], times[around]))
+    life = float(np.interp(allowed, curve[around], times[around]))
+    if _latest_life(times, curve, allowed, reached[0]) - life > _TOO_COARSE * (life - times[0]):
+        _warn(
+            "Pf is taken as straight between the given times, but it curves upwards where it reaches the allowed "
+            "value, so the life may be much too short: give more times there"
+        )
+    return life
+
+
+def _latest_life(times: np.ndarray, curve: np.ndarray, allowed: float, reached: int) -> float:
+    """A curve that bends upwards lies above the lines of its neighbouring chords, so it gets there before they do."""
+    latest = times[reached]
+    neighbours = [first for first in (reached - 2, reached) if 0 <= first < len(times) - 1]
+    for first in neighbours:
+        if (slope := (curve[first + 1] - curve[first]) / (times[first + 1] - times[first])) > 0:
+            latest = min(latest, times[first] + (allowed - curve[first]) / slope)
+    return latest if neighbours else -np.inf  # two points show no bend
 
 
 def _shortest_and_longest(times: np.ndarray, pf: FuzzyNumber, allowed: float, level: float) -> tuple[float, float]:
