@@ -1,10 +1,13 @@
-"""Time relib against OpenTURNS (and Pystra, if it is installed) in one run."""
+"""Time relib against OpenTURNS (and Pystra, if it is installed) in one run, and against its own floors."""
 
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import openturns as ot
@@ -21,15 +24,42 @@ CASES = {
 }
 
 
-def race(ours: Callable[[int], Any], theirs: Callable[[int], Any], rounds: int) -> tuple[float, float, Any, Any]:
-    """Median seconds of each, taking turns so that both meet the same machine; then their last answers."""
-    seconds, answers = np.empty((rounds + 1, 2)), [None, None]
-    for seed in range(rounds + 1):  # the first round warms up
-        for side, job in enumerate((ours, theirs)):
-            start = time.perf_counter()
-            answers[side] = job(seed)
-            seconds[seed, side] = time.perf_counter() - start
-    return *np.median(seconds[1:], axis=0), *answers
+class Job(NamedTuple):
+    """Two ways to one answer, each a function of a seed, and how often to time them."""
+
+    ours: Callable[[int], Any]
+    theirs: Callable[[int], Any]
+    rounds: int
+    target: float | None = None  # the least ratio of their time to ours
+
+
+class Timing(NamedTuple):
+    """Median seconds by the clock and of the processors, and the last answer."""
+
+    wall: float
+    cpu: float
+    answer: Any
+
+
+def _cpu_time() -> float:
+    """Of all threads, and of child processes that have ended."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def _timed(side: Callable[[int], Any], seed: int) -> Timing:
+    wall, cpu = time.perf_counter(), _cpu_time()
+    answer = side(seed)
+    return Timing(time.perf_counter() - wall, _cpu_time() - cpu, answer)
+
+
+def race(job: Job) -> list[Timing]:
+    """Our timing and theirs. They take turns, so that both meet the same machine."""
+    _warm_up, *rounds = [(_timed(job.ours, seed), _timed(job.theirs, seed)) for seed in range(job.rounds + 1)]
+    return [
+        Timing(np.median([turn.wall for turn in turns]), np.median([turn.cpu for turn in turns]), turns[-1].answer)
+        for turns in zip(*rounds)
+    ]
 
 
 def ot_event(function: Any, table: dict[str, Any], load: float | None = None) -> Any:
@@ -72,7 +102,7 @@ def pystra_beta(g: Any, table: dict[str, Any]) -> float:
     return float(pystra.FORM(model, pystra.LimitState(g)).run().beta)
 
 
-def _jobs(g: Any, table: dict[str, Any], formula: str, loads: np.ndarray) -> dict[str, Any]:
+def _jobs(g: Any, table: dict[str, Any], formula: str, loads: np.ndarray) -> dict[str, Job]:
     symbolic = ot.SymbolicFunction(list(table), [formula])
     unchecked = ot.SymbolicFunction(list(table), [formula.replace("sqrt(fc)", "sqrt(max(fc, 0))")])  # NaN would stop it
     python = ot.PythonFunction(len(table), 1, lambda x: [g(*x)])
@@ -86,27 +116,72 @@ def _jobs(g: Any, table: dict[str, Any], formula: str, loads: np.ndarray) -> dic
         algorithm = ot.PostAnalyticalImportanceSampling(ot_form(ot_event(unchecked, table)))
         return ot_sample(algorithm, seed, 1000, 10**5, 0.01)
 
+    def importance(seed: int) -> float:
+        return rl.importance_sampling(model(), 0.01, seed).pf
+
+    def one_form(_: int) -> float:
+        return rl.form(model()).beta
+
     jobs = {
-        "FORM sweep of 1,000 loads": (
+        "FORM sweep of 1,000 loads": Job(
             lambda _: rl.form(model(loads)).beta,
             lambda _: np.array([ot_beta(symbolic, table, load) for load in loads]),
-            5,
+            rounds=5,
+            target=40,
         ),
-        "Monte Carlo, 1e7 samples": (lambda seed: rl.monte_carlo(model(), 10**7, seed).pf, ot_monte_carlo, 3),
-        "Importance sampling to 1%": (lambda seed: rl.importance_sampling(model(), 0.01, seed).pf, ot_importance, 31),
-        "One FORM, Python g": (lambda _: rl.form(model()).beta, lambda _: ot_beta(python, table), 101),
-        "One FORM, against a symbolic g": (lambda _: rl.form(model()).beta, lambda _: ot_beta(symbolic, table), 101),
+        "Monte Carlo, 1e7 samples": Job(
+            lambda seed: rl.monte_carlo(model(), 10**7, seed).pf, ot_monte_carlo, rounds=3, target=3
+        ),
+        "Importance sampling to 1%": Job(importance, ot_importance, rounds=31, target=5),
+        "One FORM, Python g": Job(one_form, lambda _: ot_beta(python, table), rounds=101),
+        "One FORM, against a symbolic g": Job(one_form, lambda _: ot_beta(symbolic, table), rounds=101),
     }
     if find_spec("pystra"):
-        jobs["One FORM, against Pystra"] = (lambda _: rl.form(model()).beta, lambda _: pystra_beta(g, table), 21)
+        jobs["One FORM, against Pystra"] = Job(one_form, lambda _: pystra_beta(g, table), rounds=21)
     return jobs
 
 
+def _answers(ours: Any, theirs: Any) -> str:
+    if np.ndim(ours) == 0:
+        return f"{ours:.4g}; {theirs:.4g}"
+    agreement = f"β within {np.nanmax(abs(ours - theirs)):.0e}"
+    if failures := np.isnan(theirs).sum():
+        return f"{agreement}; the peer fails {failures}"
+    return agreement
+
+
 def rows() -> Iterator[list[str]]:
-    yield ["Job", "Limit state", "relib (ms)", "Peer (ms)", "Peer / relib", "Answers: relib; peer"]
+    """relib beside its peers. A target is judged by the clock, since Monte Carlo draws on two threads."""
+    yield ["Job", "Limit state", "relib (ms)", "Peer (ms)", "Peer / relib", "In CPU time", "Target", "Answers"]
     for name, case in CASES.items():
-        for job, (ours, theirs, rounds) in _jobs(*case).items():
-            mine, peer, a, b = race(ours, theirs, rounds)
-            answers = f"{a:.4g}; {b:.4g}" if np.ndim(a) == 0 else f"β within {np.nanmax(abs(a - b)):.0e}"
-            failures = f"; the peer fails {np.isnan(b).sum()}" if np.isnan(b).any() else ""
-            yield [job, name, f"{mine * 1e3:.2f}", f"{peer * 1e3:.2f}", f"{peer / mine:.1f}", answers + failures]
+        for title, job in _jobs(*case).items():
+            ours, theirs = race(job)
+            ratio, target = theirs.wall / ours.wall, ""
+            if job.target:
+                target = f"{job.target}" if ratio >= job.target else f"{job.target}, missed"
+            times = [f"{ours.wall * 1e3:.2f}", f"{theirs.wall * 1e3:.2f}"]
+            ratios = [f"{ratio:.1f}", f"{theirs.cpu / ours.cpu:.1f}"]
+            yield [title, name, *times, *ratios, target, _answers(ours.answer, theirs.answer)]
+
+
+def _python(code: str) -> Callable[[int], Any]:
+    return lambda _: subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def overhead_rows() -> Iterator[list[str]]:
+    """What SORM adds to FORM, and relib to the libraries that it cannot do without."""
+    yield ["Job", "Against", "CPU (ms)", "Against (ms)", "Ratio", "Limit"]
+
+    def row(title: str, against: str, job: Job, limit: float) -> list[str]:
+        ours, floor = race(job)
+        ratio = ours.cpu / floor.cpu
+        verdict = f"{limit}" if ratio <= limit else f"{limit}, missed"
+        return [title, against, f"{ours.cpu * 1e3:.1f}", f"{floor.cpu * 1e3:.1f}", f"{ratio:.2f}", verdict]
+
+    for name, (g, table, _, loads) in CASES.items():
+        sweep = normal_model(g, table, loads)
+        job = Job(lambda _, sweep=sweep: rl.sorm(sweep), lambda _, sweep=sweep: rl.form(sweep), rounds=9)
+        yield row(f"`sorm` sweep of 1,000 loads, {name}", "`form`", job, limit=10)
+    libraries = "import numpy, scipy.special"
+    for code in ("import relib", "from relib import Model, Normal, form"):
+        yield row(f"`{code}`", f"`{libraries}`", Job(_python(code), _python(libraries), rounds=7), limit=1.3)

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from .probability.limit_states.sorm import sorm
     from .probability.sampling.crude import monte_carlo
     from .probability.sampling.samplers import failure_probability, importance_sampling
-    from .probability.systems.series_parallel import conditional_betas, ditlevsen_bounds, parallel_pf, series_pf
+    from .probability.systems.parallel import conditional_betas, parallel_pf
+    from .probability.systems.series import ditlevsen_bounds, series_pf
     from .probability.time.first_passage import GaussianLoad, first_passage_pf
     from .probability.time.fuzzy import Triangular, extend
     from .probability.time.processes import PulseProcess, ShockProcess, lifetime_maximum
@@ -100,7 +101,8 @@ _MODULES = {
     ".probability.time.processes": ["PulseProcess", "ShockProcess", "lifetime_maximum"],
     ".probability.sampling.samplers": ["failure_probability", "importance_sampling"],
     ".probability.time.service_life": ["MoreThan", "service_life"],
-    ".probability.systems.series_parallel": ["conditional_betas", "ditlevsen_bounds", "parallel_pf", "series_pf"],
+    ".probability.systems.parallel": ["conditional_betas", "parallel_pf"],
+    ".probability.systems.series": ["ditlevsen_bounds", "series_pf"],
     ".probability.variables.families": [
         "GEV",
         "Frechet",

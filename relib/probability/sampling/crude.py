@@ -11,6 +11,7 @@ from ...errors import _count, _warn
 from ..limit_states.evaluation import LimitState, OutOfBudget
 from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
+from .core import Z_95
 from .reporting import Seed, affordable_points, checked_for_undefined, doubted, each_case, short_of_cov
 
 _MISS = 0.05  # the chance that an interval misses Pf
@@ -20,6 +21,7 @@ _LEAST_BLOCK = 256  # points, however many variables there are
 _BLOCKS_AHEAD = 4  # drawn while g is busy
 _LEAST_POINTS = 1000  # for a run to a c.o.v., however loose
 _MARGIN = 1.3  # on the points that such a run should need, so that it is seldom repeated
+_LEAST_GROWTH, _MOST_GROWTH = 1.1, 10  # of a run that is repeated: it must gain, but a Pf of 0 is no guide
 
 
 def monte_carlo(model: Model, n: int = 100_000, seed: Seed = 0, *, executor: Executor | None = None) -> SamplingResult:
@@ -73,7 +75,7 @@ def crude_to_cov(g: LimitState, rng: np.random.Generator, cov: float, guess: flo
             return result
         if wanted >= affordable:
             return short_of_cov(result, g.budget, cov)
-        guess = np.clip(result.pf, guess / 10, 0.9 * guess)  # the next run is longer, by ten times at most
+        guess = np.clip(result.pf, guess / _MOST_GROWTH, guess / _LEAST_GROWTH)
 
 
 def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
@@ -92,7 +94,7 @@ def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
             doubts.append(f"only {failed} samples failed: raise n, or use failure_probability")
     else:
         bound = -np.expm1(np.log(_MISS) / n)  # (1 − bound)ⁿ = 5%
-        beta, error = np.nan, bound / 1.96  # as if the bound were the end of a normal interval
+        beta, error = np.nan, bound / Z_95  # as if the bound were the end of a normal interval
         low, high = (1 - bound, 1.0) if failed else (0.0, bound)
         doubts.append(_all_alike(failed, n, bound))
     result = SamplingResult(

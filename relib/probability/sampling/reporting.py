@@ -1,5 +1,7 @@
 """What the samplers share: running each case of a sweep, and turning an estimate into a result with its doubts."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -15,6 +17,7 @@ Seed = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
 Sampler = Callable[[LimitState, np.random.Generator], SamplingResult]
 
 _NEGLIGIBLE_SHARE = 0.01  # of Pf, for the probability that g is undefined
+_NUMBER = re.compile(r"\d[\d,.]*(e[-+]\d+)?")
 
 
 def generator(seed: Seed) -> np.random.Generator:
@@ -30,13 +33,17 @@ def each_case(model: Model, sampler: Sampler, seed: Seed, executor: Executor | N
     whole, rng = LimitState(model), generator(seed)
     results = []
     for case in range(model._size):
+        where = model._where(np.array([case]))
         try:
             results.append(_one_case(LimitState(model._cases([case]), executor, budget), sampler, rng))
         except OutOfBudget:
             raise ConvergenceError(
-                f"the budget of {budget:,} evaluations ran out with no usable estimate"
-                f"{model._where(np.array([case]))}: raise max_evaluations"
+                f"the budget of {budget:,} evaluations ran out with no usable estimate{where}: raise max_evaluations"
             ) from None
+        except ConvergenceError as error:
+            if not model.shape:
+                raise
+            raise ConvergenceError(f"sampling failed{where}: {error}") from None
     result = _gathered(model, results) if model.shape else results[0]
     return doubted(result, *whole.doubts)
 
@@ -66,8 +73,20 @@ def _gathered(model: Model, results: list[SamplingResult]) -> SamplingResult:
         interval=(shaped([r.interval[0] for r in results]), shaped([r.interval[1] for r in results])),
         undefined=shaped([result.undefined for result in results]),
         evaluations=sum(result.evaluations for result in results),
-        doubts=tuple(f"case {i}: {doubt}" for i, result in enumerate(results) for doubt in result.doubts),
+        doubts=_gathered_doubts(model, results),
     )
+
+
+def _gathered_doubts(model: Model, results: list[SamplingResult]) -> tuple[str, ...]:
+    """Each kind of doubt once, in the words of the first case that has it, with all the cases that do."""
+    words: dict[str, str] = {}
+    cases = defaultdict(list)
+    for case, result in enumerate(results):
+        for doubt in result.doubts:
+            kind = _NUMBER.sub("", doubt)
+            words.setdefault(kind, doubt)
+            cases[kind].append(case)
+    return tuple(f"{words[kind]}. A doubt like this arose{model._where(np.array(cases[kind]))}" for kind in words)
 
 
 def affordable_points(g: LimitState, batch: int, extra_batches: int = 0) -> int:

@@ -1,5 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 from scipy.special import log_ndtr, ndtr
@@ -50,6 +53,57 @@ def test_the_bounds_are_exact_for_a_pair():
 def test_sequential_conditioning():
     assert rl.conditional_betas([1, 2, 3], 0) == approx([1, 2, 3])
     assert ndtr(-rl.conditional_betas([4] * 5, 0.5)).prod() == approx(2.2851e-9, rel=0.2, abs=0)
+
+
+def test_the_bounds_for_three_are_ditlevsens():
+    p = ndtr(-np.array([1.0, 1.5, 2.0]))  # independent, so a pair's probability is a product
+    lower = p.sum() - p[0] * p[1] - p[0] * p[2] - p[1] * p[2]
+    assert rl.ditlevsen_bounds([2, 1, 1.5], 0) == approx([lower, lower + p[1] * p[2]])
+
+
+def test_conditioning_matches_the_moments_of_a_truncated_normal():
+    mean, variance = stats.truncnorm.stats(2, np.inf)
+    second = (3 - 0.6 * mean) / np.sqrt(1 - 0.6**2 * (1 - variance))
+    assert rl.conditional_betas([2, 3], 0.6) == approx([2, second])
+
+
+METHODS = [rl.series_pf, rl.parallel_pf, rl.ditlevsen_bounds, rl.conditional_betas]
+BETAS = pd.Series({"a": 2.0, "b": 2.2, "c": 3.0})
+RHO = pd.DataFrame([[1, 0.9, 0], [0.9, 1, 0.2], [0, 0.2, 1]], BETAS.index, BETAS.index)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=8)
+@given(rows=st.permutations("abc"), columns=st.permutations("abc"))
+def test_a_matrix_is_matched_to_the_indices_by_label(method, rows, columns):
+    expected = method(BETAS.to_numpy(), RHO.to_numpy())
+    assert method(BETAS, RHO.loc[rows, columns]) == approx(expected)
+    assert method(BETAS.to_dict(), RHO.loc[rows, columns]) == approx(expected)
+
+
+def test_labelled_input_has_the_value_of_an_independent_integral():
+    shuffled = RHO.loc[list("cab"), list("cab")]
+    normal = stats.multivariate_normal(cov=RHO, seed=0)
+    assert rl.series_pf(BETAS, shuffled) == approx(1 - normal.cdf(BETAS), rel=0.01)
+
+
+def test_sorted_or_selected_indices_keep_their_rows():
+    plain, matrix = BETAS.reset_index(drop=True), pd.DataFrame(RHO.to_numpy())
+    assert rl.series_pf(plain.sort_values(ascending=False), matrix) == approx(rl.series_pf(BETAS, RHO))
+    assert rl.series_pf(plain, RHO) == rl.series_pf(BETAS, RHO)
+    assert rl.series_pf(BETAS[["c", "b"]], RHO) == rl.series_pf([3, 2.2], 0.2)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("labels", ["abd", "aab"])
+def test_labels_that_do_not_match_are_refused(method, labels):
+    with pytest.raises(rl.InputError, match="labelled"):
+        method(BETAS.set_axis(list(labels)), RHO)
+
+
+def test_a_bad_seed_is_named():
+    with pytest.raises(rl.InputError, match="seed"):
+        rl.series_pf([1, 2], 0, seed=-1)
 
 
 @pytest.mark.parametrize("rho, cause", [(np.eye(2), "3 × 3"), (-0.9, "contradict"), (1.2, "entries")])
