@@ -64,7 +64,7 @@ class StandardUniform:
     """F(y) = y, from 0 to 1."""
 
     def pdf(self, y: Any) -> Any:
-        return np.where((y >= 0) & (y <= 1), 1.0, 0.0)
+        return np.heaviside(y, 1) * np.heaviside(1 - y, 1)
 
     def cdf(self, y: Any) -> Any:
         return np.clip(y, 0, 1)

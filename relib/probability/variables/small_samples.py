@@ -45,8 +45,8 @@ def predictive(sample: ArrayLike, family: str, cov: float | None = None) -> Vari
     -------
     Variable
         In the sample's unit. Without `cov` its tails are so heavy that `mean` and `std` are infinite for a lognormal
-        sample, as is `std` for a normal sample of three. `form` and the samplers need neither; `fosm` and a Pearson
-        correlation do, and then refuse.
+        sample, as is `std` for a normal sample of three. `form` and the samplers need neither; `fosm`,
+        `sensitivities` and a Pearson correlation do, and then refuse.
 
     Examples
     --------

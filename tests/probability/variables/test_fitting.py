@@ -1,10 +1,12 @@
+import numpy as np
 import openturns as ot
+import pandas as pd
 import pytest
 from pytest import approx
 
 import relib as rl
 
-QUAKES = rl.ShockProcess(6.1, rl.TruncatedPowerLaw(20, 860, 2.9307))
+FIVE = [31.2, 28.4, 35.0, 30.1, 33.3]
 FACTORIES = {
     "normal": (rl.Normal, ot.Normal(10, 2)),
     "lognormal": (rl.LogNormal, ot.LogNormal(2.3, 0.2)),
@@ -58,3 +60,66 @@ def test_an_upper_tail_fit_ignores_the_rest():
     sample = law.ppf(rl.plotting_positions(200))
     sample[:100] /= 2
     assert rl.fit(sample, "frechet", "paper", above=law.ppf(0.5)).shape == approx(law.shape)
+
+
+@pytest.mark.parametrize(
+    "rule, first",
+    [
+        ("weibull", 1 / 11),
+        ("median", 0.7 / 10.4),
+        ("blom", 0.625 / 10.25),
+        ("cunnane", 0.6 / 10.2),
+        ("gringorten", 0.56 / 10.12),
+        ("hazen", 0.05),
+    ],
+)
+def test_plotting_positions_are_the_published_ones(rule, first):
+    assert rl.plotting_positions(10, rule) == approx(np.linspace(first, 1 - first, 10))
+
+
+def test_normal_fits_have_closed_forms():
+    assert rl.fit(FIVE, "normal").std == approx(np.std(FIVE), rel=1e-12)
+    assert rl.fit(FIVE, "normal", "moments").std == approx(np.std(FIVE, ddof=1), rel=1e-12)
+    on_the_line = rl.Normal(30, std=4).ppf(rl.plotting_positions(7, "blom"))
+    assert rl.fit(on_the_line, "normal", "paper", positions="blom").std == approx(4)
+
+
+@pytest.mark.parametrize(
+    "name, kind", [("LogNormal", rl.LogNormal), ("log-normal", rl.LogNormal), ("Fréchet", rl.Frechet)]
+)
+def test_a_family_in_any_case(name, kind):
+    assert type(rl.fit(FIVE, name, "MLE")) is kind
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [pd.DataFrame({"fc": FIVE}), pd.Series(FIVE, dtype="Float64"), np.ma.masked_equal([-999, *FIVE, -999], -999)],
+    ids=["DataFrame", "Series", "masked"],
+)
+def test_a_sample_in_any_container(sample):
+    assert rl.fit(sample, "lognormal").ppf(0.05) == rl.fit(FIVE, "lognormal").ppf(0.05)
+    assert rl.predictive(sample, "normal").ppf(0.05) == rl.predictive(FIVE, "normal").ppf(0.05)
+
+
+@pytest.mark.parametrize(
+    "sample, cause",
+    [
+        (pd.DataFrame({"a": FIVE, "b": FIVE}), "one column"),
+        ([*FIVE, np.nan], "missing or infinite.*position 5"),
+        ([*FIVE, np.ma.masked], "masked"),
+        (pd.Series(pd.date_range("2020", periods=5)), "dates"),
+        ([3, 3, 3], "equal"),
+        ([0, *FIVE], "positive"),
+    ],
+)
+def test_a_bad_sample_names_its_fault(sample, cause):
+    with pytest.raises(rl.InputError, match=cause):
+        rl.fit(sample, "weibull")
+
+
+def test_a_fit_that_denies_its_data_says_so():
+    lopsided = [0, *np.linspace(9, 11, 30), 13]
+    with pytest.warns(rl.DoubtWarning, match="largest value, 13, lies beyond its bound"):
+        assert rl.fit(lopsided, "gev", "moments").ppf(1) < 13
+    with pytest.warns(rl.DoubtWarning, match="smallest value, 0, is all but impossible"):
+        rl.fit(lopsided, "gumbel", "moments")
