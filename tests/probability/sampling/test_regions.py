@@ -68,12 +68,16 @@ def test_a_branch_is_found_by_the_scan_and_not_by_luck():
     assert "round the design point" not in result.method
 
 
-@pytest.mark.parametrize("method", WEIGHTED)
-def test_a_search_that_is_cut_short_says_so_even_in_a_sweep(method):
-    links = {f"x{i}": rl.Normal(0, std=1) for i in range(40)}
-    sweep = rl.Model(lambda c, **x: c - np.max(list(x.values()), axis=0), links | {"c": [2, 4]})
-    result = method(sweep, cov=0.2, max_evaluations=25_000)
-    assert any("may have been missed" in doubt and "index [1]" in doubt for doubt in result.doubts)
+@pytest.mark.parametrize("method, budget", [(rl.importance_sampling, 2000), (rl.failure_probability, 4500)])
+def test_a_scan_that_the_budget_forbids_is_a_doubt_even_in_a_sweep(method, budget):
+    sweep = rl.Model(lambda x, c: c - x, {"x": rl.Normal(0, std=1), "c": [0, 2.5]})
+    (doubt,) = method(sweep, cov=0.2, max_evaluations=budget).doubts
+    assert "may have been missed" in doubt and "index [1]" in doubt
+
+
+def test_a_search_that_is_cut_short_while_it_finds_more_says_so():
+    result = rl.importance_sampling(EVERY["Outside a sphere, 10 variables"][0], cov=0.3)
+    assert "may have been missed" in result.doubts[0]
 
 
 @pytest.mark.parametrize("method", WEIGHTED)
