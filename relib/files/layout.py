@@ -200,6 +200,8 @@ class _Head:
             return False
         if self._is_comment(row) or self._is_decoration(row):
             return True
+        if position > 0 and set(row.cells) <= {"", "-"}:  # the units of ratios
+            return True
         if is_spoilt_value(cell) or (cell != "" and self.is_missing(cell)) or (strict and self.width == 1):
             return False
         # A word, or nothing, where a result should be. It is a result if its label is like those of the results.

@@ -69,6 +69,7 @@ def advice(message):
         (GAUGE, 4),
         ("Made-up data\nNumber of observations = 4\n\n fc\n-----\n" + rows(" {1}"), 0),
         ("id,fc\n,MPa\n" + rows("C{0},{1}"), 1),
+        ("id,fc\n,-\n" + rows("C{0},{1}"), 1),
         ("id;fc\n-;N/mm²\n" + rows("C{0};{1}").replace(".", ","), 1),
         ("fc\n(N/mm2)\n" + rows("{1}"), 0),
         ("# no fc\n" + rows("{0} {1}"), 1),
@@ -85,6 +86,8 @@ def advice(message):
         ("Mix,fc\nA,30.1\n,32.5\nB,31.0\n,28.7\n", 1),
         (LABELLED + "\nSource: made up for this test\n", 1),
         (LABELLED + "----,----\n# the end\n", 1),
+        ("Results of 2024\n\nday,fc\n" + rows("{0} Jan 2024,{1}"), 1),
+        ("fc\tremark\n" + rows("{1}\t").replace(".", ","), 0),
         (BARE + "\nEnd of data\n", 0),
     ],
 )
@@ -168,6 +171,17 @@ def test_spaces_between_columns_or_between_thousands(read):
     assert read(flows, "flow").tolist() == [412, 388, 501]
     assert read(flows, separator="").tolist() == [1412, 2388, 3501]
     assert read("load\n1 412\n2 388\n950\n").tolist() == [1412, 2388, 950]
+
+
+def test_a_comma_before_a_unit_is_no_separator(read):
+    loads = "Load, kN\n" + rows("{1}").replace(".", ",")
+    with pytest.raises(rl.InputError, match="one number or two"):
+        read(loads, 0)
+    assert read(loads, "load, kN").tolist() == read(loads, decimal=",").tolist() == VALUES
+
+
+def test_a_title_with_a_number_is_no_table(read):
+    assert read("Results of 2024\n\n1,30.1\n", 1).tolist() == [30.1]
 
 
 def test_a_blank_in_aligned_columns_does_not_shift_the_row(read):
