@@ -6,7 +6,6 @@ Run `python -m benchmarks.frame_accuracy`. It takes about ten minutes on one cor
 import argparse
 from collections.abc import Callable, Iterator
 from itertools import product
-from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +72,6 @@ class Problem(NamedTuple):
     design: dict[str, float]
     truth: Callable[[st.FrameModel], float]
     cov: float = 0.02
-    share_of_seeds: float = 1.0  # less, where one run takes seconds
 
 
 PROBLEMS = {
@@ -100,24 +98,23 @@ PROBLEMS = {
     "mixed, steady load": Problem((1, 1), STEADY, {"bending": 2, "shear": 4}, long_run),
     "mixed, correlated": Problem((1, 2), QUAKE, {"bending": 2, "shear": 3.5, "correlation": 0.5}, long_run),
     "mixed, two bays": Problem((2, 2), QUAKE, {"bending": 3, "shear": 5}, long_run, cov=0.05),
-    "mixed, five storeys": Problem((5, 3), QUAKE, {"bending": 3, "shear": 5}, long_run, cov=0.1, share_of_seeds=0.25),
+    "mixed, five storeys": Problem((5, 3), QUAKE, {"bending": 3, "shear": 5}, long_run, cov=0.1),
 }
 
 
 def coverage_rows(seeds: int = 400, only: str = "") -> Iterator[list[str]]:
-    yield ["Problem", "Storeys × bays", "True Pf", "From", "Runs", "Mean / true", "Held", "5 errors off", "Doubted"]
-    for name, (size, load, design, truth, cov, share_of_seeds) in PROBLEMS.items():
+    yield ["Problem", "Storeys × bays", "True Pf", "From", "Mean / true", "Held", "5 errors off", "Doubted"]
+    for name, (size, load, design, truth, cov) in PROBLEMS.items():
         if only not in name:
             continue
         model = st.design_frame(frame(*size), load, **design)
         true = truth(model)
-        runs = [st.simulate_collapse(model, cov, seed) for seed in range(ceil(share_of_seeds * seeds))]
+        runs = [st.simulate_collapse(model, cov, seed) for seed in range(seeds)]
         yield [
             name,
             "{} × {}".format(*size),
             f"{true:.3e}",
             truth.__name__.replace("_", " "),
-            str(len(runs)),
             f"{np.mean([run.pf for run in runs]) / true:.3f}",
             f"{np.mean([run.interval[0] <= true <= run.interval[1] for run in runs]):.1%}",
             f"{np.mean([abs(run.pf - true) > 5 * run.std_error for run in runs]):.1%}",
