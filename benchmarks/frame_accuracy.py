@@ -29,6 +29,7 @@ def frame(storeys: int, bays: int) -> st.Frame:
 
 def quadrature(model: st.FrameModel) -> float:
     """Two like brittle columns carry twice the weaker one, or the stronger alone (Daniels 1945)."""
+    assert model.shear is not None
     z, step = np.linspace(-8, 8, 2001, retstep=True)
     q = np.maximum(model.shear.ppf(ndtr(z)), 0)
     weights = step * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
@@ -57,7 +58,7 @@ def plain_run(model: st.FrameModel) -> float:
     half_a_cell = 0.5 / 2**sobol.bits  # a coordinate may be exactly 0
     for _ in range(64):
         strengths = model._by_site(model._sample(ndtri(sobol.random(4096) + half_a_cell).T))
-        total += model.load.sf(collapses(model.frame._layout, strengths).load).mean()
+        total += float(np.mean(model.load.sf(collapses(model.frame._layout, strengths).load)))
     return total / 64
 
 

@@ -26,7 +26,7 @@ _TASKS = 32  # a batch is always cut the same way, so that results cannot depend
 _AGREEMENT = 1e-9  # of the function's usual size: far above rounding, and far below a difference step's effect
 _NEW_GROUND = 1e-3  # of the range checked so far: a difference step beyond a checked point is not worth a check
 _ALIKE, _VERY_ALIKE = 0.6, 0.8  # the share of two names' letters that match, if one is to pass for a misspelling
-_BLOCKS, _LEAST_BLOCK = 12, 32  # a thorough check cuts a batch into so many blocks, of at least so many points
+_BLOCKS, _LEAST_BLOCK = 12, 8  # a thorough check cuts a batch into so many blocks, of at least so many points
 _THOROUGH_GROWTH = 4  # between thorough checks: so their cost grows only as the logarithm of a run's length
 _DOMAIN_ERRORS = ("math domain error", "expected a nonnegative input", "expected a positive input")
 
@@ -142,7 +142,7 @@ class UserFunction:
 
     @property
     def most_checks(self) -> int:
-        """The most evaluations that checking can add to the next batch."""
+        """The most evaluations that checking can add to the next batch of a limit state."""
         if not (self._checking and self._takes_arrays):
             return 0
         suspects = 3 + 2 * len(self.varying)  # see `_suspects`
@@ -218,7 +218,7 @@ class UserFunction:
         return positions
 
     def _more_of_the_tail(self, total: np.ndarray) -> set[int]:
-        """The least value of each block of a large batch, now and then.
+        """The most extreme value in each block of a large batch, now and then.
 
         A branch such as `if np.all([S1 > 7, S2 > 7])` is never taken for a batch, and may miss every extreme point.
         """
@@ -228,7 +228,9 @@ class UserFunction:
             return set()
         self._next_thorough_check = _THOROUGH_GROWTH * self._points_seen
         blocks = total[: _BLOCKS * length].reshape(_BLOCKS, length)
-        return set((blocks.argmin(axis=1) + length * np.arange(_BLOCKS)).tolist())
+        is_margin = self._caller.points_axis is None  # then only low values matter
+        places = blocks.argmin(axis=1) if is_margin else np.array([blocks.argmin(axis=1), blocks.argmax(axis=1)])
+        return set((places + length * np.arange(_BLOCKS)).ravel().tolist())
 
     def _agree(self, together: np.ndarray, alone: np.ndarray) -> bool:
         if together.size != alone.size:

@@ -23,7 +23,7 @@ from .search import SAME_POINT, Found, Slopes, columns, dot, hasofer_lind, norm,
 _MATTERS = 0.05  # a region that adds this share to Pf deserves a doubt
 _REACH = -2 * np.log(_MATTERS)  # so the probes lie at √(β² + this), where the density has fallen by that factor
 _ROUGH_REACH = 3 * _REACH  # the same for a tangent plane at a probe, which only roughly shows how far a mode is
-_FAR = 2  # times their distance: an axis meets a mode that matters by then, if its α in that mode is a half or more
+_FAR = 2  # times their distance: by then a ray has met any flat mode that matters, and lies within 60° of it
 _JUST_INSIDE = 0.98  # of the distance to the design point
 _NO_LENGTH = 1e-8  # an axis along the direction has no sideways part, and gives no probe
 _ON_THE_LINE = -1  # the place in each ring of its one probe that is not sideways
@@ -82,7 +82,8 @@ def look_elsewhere(g: LimitState, known: Found, cases: np.ndarray, at_origin: np
     alpha, beta = tangent_plane(leads.u, *slopes(leads.u, cases[owner]))
     found = Found.nothing(leads.u)
     if (in_reach := beta**2 < distance[owner] ** 2 + _ROUGH_REACH).any():
-        found.replace(in_reach, hasofer_lind(slopes, *columns([-beta * alpha, cases[owner], home], in_reach)))
+        start, its_cases, its_home = columns([-beta * alpha, cases[owner], home], in_reach)
+        found.replace(in_reach, hasofer_lind(slopes, start, its_cases, its_home))
     if (retry := failing & ~found.converged).any():
         found.replace(retry, search(g, leads.u[:, retry], cases[owner[retry]], iterations=_FOLLOW_UP_ITERATIONS))
     apart = norm(found.u - home) > SAME_POINT + 2 * slopes.error[cases[owner]] * distance[owner]
@@ -155,7 +156,7 @@ def _rings(sideways: np.ndarray, direction: np.ndarray, reach: np.ndarray, heigh
     """Two rings of probes at the distance `reach`, (variable, ring, probe, case): round the origin, and higher up.
 
     Each has a probe on both sides for every variable, and ends with one on the line through the design point:
-    the lower ring's is straight behind the origin, and the upper ring's is its own centre.
+    the lower ring's is far behind the origin, where loads are reversed, and the upper ring's is its own centre.
     """
     n, count = direction.shape
     radii = np.array([reach, np.sqrt(reach**2 - height**2)])[:, None] / np.maximum(norm(sideways), _NO_LENGTH)
@@ -164,7 +165,7 @@ def _rings(sideways: np.ndarray, direction: np.ndarray, reach: np.ndarray, heigh
     np.multiply(sideways[:, None], radii, out=one_side)
     np.negative(one_side, out=other_side)
     lower, upper = probes[:, 0], probes[:, 1]
-    lower[:, _ON_THE_LINE] = -reach * direction
+    lower[:, _ON_THE_LINE] = -_FAR * reach * direction
     upper += (height * direction)[:, None]
     return probes
 

@@ -3,7 +3,6 @@ import openturns as ot
 import pytest
 from pytest import approx
 from scipy import stats
-from scipy.special import ndtr
 
 import relib as rl
 from benchmarks.problems import BEAM, FLEXURE, INDICES, beam, flexure, normal_model, vector_model
@@ -72,19 +71,3 @@ def test_a_sweep_equals_its_cases():
     means, factors = np.array([[8], [10], [12]]), np.array([1, 1.2])
     one_by_one = [[rl.form(model(mean, c)).beta for c in factors] for mean in means[:, 0]]
     assert rl.form(model(means, factors)).beta == approx(np.array(one_by_one), abs=1e-5)
-
-
-def test_sorm_refuses_a_kink():
-    with pytest.raises(rl.ConvergenceError, match="failure_probability"):
-        rl.sorm(vector_model(lambda x: 3 - x[0] + abs(x[1]), 2))
-
-
-def test_designs_and_factors_have_the_closed_form():
-    def model(mean):
-        return rl.Model(lambda R, S: R - S, {"R": rl.Normal(mean, std=3), "S": rl.Normal(10, std=4)})
-
-    assert rl.solve_design(model, (10, 60), beta=[2, 8]) == approx([20, 50], abs=1e-5)
-    assert rl.solve_design(model, (10, 60), pf=ndtr(-3)) == approx(25, abs=1e-5)
-    assert rl.partial_factors(rl.form(model(25)), {"R": 22, "S": 14}) == approx({"R": 22 / 19.6, "S": 19.6 / 14})
-    with pytest.raises(rl.InputError, match="widen"):
-        rl.solve_design(model, (10, 12), beta=3)

@@ -5,6 +5,8 @@ from scipy import stats
 
 import relib as rl
 
+pytestmark = pytest.mark.filterwarnings("error::relib.DoubtWarning")
+
 QUAKES = rl.ShockProcess(6.1, rl.TruncatedPowerLaw(20, 860, 2.9307))
 
 
@@ -36,3 +38,41 @@ def test_watching_only_the_shocks_changes_nothing():
     assert stats.ks_2samp(every, some).pvalue > 0.01
     with pytest.raises(rl.InputError, match="never be seen"):
         rl.lifetime_maximum(lambda w, a: w * a, loads, 3, watch="w")
+
+
+LOADS = {
+    "w": rl.PulseProcess(1, rl.Normal(1, std=0.2)),
+    "a": rl.ShockProcess(2, rl.Uniform(0, 2)),
+    "b": rl.ShockProcess(0.5, rl.Gumbel(1, cov=0.3)),
+}
+
+
+def adds_in_place(w, a, b):
+    a += w
+    w += b
+    return a + b
+
+
+@pytest.mark.parametrize(
+    "scalar, array",
+    [
+        (lambda w, a, b: w + np.max([a, b]), lambda w, a, b: w + np.maximum(a, b)),
+        (adds_in_place, lambda w, a, b: a + w + b),
+        (lambda w, a, b: a + b + np.all([w > 1.2, a > 1.5]), lambda w, a, b: a + b + ((w > 1.2) & (a > 1.5))),
+        (lambda w, a, b: (max(w, a), w + b), lambda w, a, b: np.array([np.maximum(w, a), w + b])),
+    ],
+)
+def test_scalar_code_gives_the_same_lifetimes(scalar, array):
+    ours, right = (rl.lifetime_maximum(effect, LOADS, 2, 200, seed=1) for effect in (scalar, array))
+    assert ours == approx(right)
+
+
+def test_a_load_that_the_effect_does_not_take_is_a_doubt():
+    with pytest.warns(rl.DoubtWarning, match="never receives b"):
+        rl.lifetime_maximum(lambda w, a: w + a, LOADS, 1, 10)
+
+
+def test_peaks_between_the_watched_events_are_a_doubt():
+    loads = {"w": rl.PulseProcess(10, rl.Normal(1, std=1)), "a": rl.ShockProcess(1, rl.Uniform(0, 1))}
+    with pytest.warns(rl.DoubtWarning, match="leave watch out"):
+        rl.lifetime_maximum(lambda w, a: w + a, loads, 10, 500, watch="a")
