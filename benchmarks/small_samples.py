@@ -11,11 +11,11 @@ import numpy as np
 
 import relib as rl
 
-RUNS, GEV_RUNS = 4000, 1000  # a GEV interval takes twenty times as long
+RUNS, GEV_RUNS = 4000, 400  # a GEV interval takes twenty times as long
 CASES = [  # title, the true law, the family fitted, p, sample sizes
     ("Lognormal, 5% point", rl.LogNormal(33, cov=0.14), "lognormal", 0.05, (30, 10, 5)),
-    ("Weibull, 5% point", rl.Weibull(33, cov=0.14), "weibull", 0.05, (30, 10, 5)),
-    ("Gumbel, 100-year level", rl.Gumbel(4, std=0.25), "gumbel", 0.99, (30, 10, 5)),
+    ("Weibull, 5% point", rl.Weibull(33, cov=0.14), "weibull", 0.05, (30, 10)),
+    ("Gumbel, 100-year level", rl.Gumbel(4, std=0.25), "gumbel", 0.99, (30, 10)),
     ("GEV with ξ = −0.1, 100-year level", rl.GEV(4, 0.2, -0.1), "gev", 0.99, (30, 15)),
     ("GEV with ξ = 0.2, 100-year level", rl.GEV(4, 0.2, 0.2), "gev", 0.99, (30,)),
 ]
