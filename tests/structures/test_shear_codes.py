@@ -68,6 +68,14 @@ def test_the_model_code_against_structuralcodes(beam, aggregate, Es, design):
     assert V == pytest.approx(theirs, rel=1e-12)
 
 
+@pytest.mark.parametrize("fc, a, aggregate", [(70, 1500, 16), (70.1, 1500, 16), (30, 250, 16), (30, 1500, 32)])
+def test_the_model_code_at_its_switches(fc, a, aggregate):
+    """At 70 MPa the aggregate still counts; a moment counts by its size; and kdg has a floor."""
+    V = shear_model_code_2010(fc, 300, 500, 1500, a, aggregate=aggregate, check=False)
+    loads = mc2010.create_load_dict(Med=abs(V * (a - 500)), Ved=V, Ned=0, delta_e=0)
+    assert V == pytest.approx(mc2010.v_rdc_approx2(fc, 450, 300, aggregate, 2e5, 1500, loads), rel=1e-12)
+
+
 def test_the_caps_of_aci():
     assert stress(shear_aci_318_19, fc=25, d=100, rho=0.008) == pytest.approx(0.66 * 0.2 * 5)
     assert stress(shear_aci_318_19, fc=100, d=250, rho=0.008) == pytest.approx(0.66 * 0.2 * 8.3)
@@ -84,6 +92,7 @@ def test_the_caps_of_jsce():
 def test_the_least_stress_and_the_roughness_of_the_second_eurocode():
     least = stress(shear_en_1992_2023, rho=0.001, fy=435 * 1.15, design=True) / 0.9
     assert least == pytest.approx(0.522, rel=1e-4)  # the example in the tests of Blueprints
+    assert stress(shear_en_1992_2023, fc=25, d=640, rho=0.001) == pytest.approx(0.9 * 11 * 0.05)  # fy unfactored
     assert stress(shear_en_1992_2023, fc=27, d=320, aggregate=32) == pytest.approx(0.9 * 0.66 * 1.5)  # ddg = 40
     assert stress(shear_en_1992_2023, fc=80, d=250, rho=0.08) == pytest.approx(0.9 * 0.66 * 4)  # ddg = 16 + 9
 
