@@ -58,7 +58,7 @@ def test_a_run_outlasts_its_cov_while_its_terms_are_skewed():
 
     start = Mixture.around(np.zeros((1, 1)), [1])
     lengths = [normal_mean(spiky, start, 0.5, np.random.default_rng(seed), np.inf).n for seed in range(5)]
-    assert np.median(lengths) > 3000
+    assert np.median(lengths) > 50 * stats.bernoulli(2 * ndtr(0.005) - 1).stats("s") ** 2  # twice Cochran's rule
 
 
 def test_a_run_that_ends_on_a_few_heavy_terms_is_not_even():

@@ -86,8 +86,8 @@ def test_well_behaved_problems_raise_no_doubt(method):
 
 
 def test_a_surface_that_only_touches_zero_is_no_region():
-    result = rl.importance_sampling(vector_model(lambda x: np.minimum(abs(2 - x[0]), 100 * (6 - x[1])), 2))
-    assert result.pf == approx(ndtr(-6), rel=0.08, abs=0)
+    result = rl.importance_sampling(vector_model(lambda x: np.minimum((2 - x[0]) ** 2, 100 * (11 - x[1])), 2))
+    assert result.pf == approx(ndtr(-11), rel=0.08, abs=0)
 
 
 @pytest.mark.parametrize("method", WEIGHTED)
