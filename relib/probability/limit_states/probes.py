@@ -31,10 +31,10 @@ _UPPER_RING = 0.6  # of the way to the design point: modes that share its load s
 
 # A surprise is how far g at a probe lies below g at the centre of its ring, in standard deviations.
 _NOTABLE = 0.25  # the curvature of an ordinary g seldom gives more
-_STARTLING = 1.0
+_WELL_SHORT = 1.0  # standard deviations: failure this far short of the known tangent plane is not its curvature
 
 _SCAN = np.linspace(0, 1, 17)[1:, None]  # used twice, coarsely and finely, it resolves 1/128 of a ray
-_SLIDE = np.linspace(0, 1, 9)[:, None]
+_SLIDE = np.linspace(0, 1, 33)[:, None]
 _PAST_THE_PLANE = 0.1  # standard deviations: enough to fail, although the branch is a little curved
 _FOLLOW_UP_ITERATIONS = 30
 
@@ -103,7 +103,7 @@ def look_elsewhere(g: LimitState, known: Found, cases: np.ndarray, at_origin: np
         witnesses, whose = np.hstack([witnesses, points[:, fails]]), np.append(whose, branch[fails])
     if whose.size:
         np.minimum.at(seen.fails_at, whose, norm(witnesses))
-        short_of_the_plane = distance[whose] - dot(witnesses, direction[:, whose]) > _STARTLING
+        short_of_the_plane = distance[whose] - dot(witnesses, direction[:, whose]) > _WELL_SHORT
         seen.matters[whose[short_of_the_plane & _adds_to_pf(witnesses, known.u[:, whose])]] = True
     return seen
 
@@ -126,11 +126,11 @@ def _leads(
     lower_row, lower_fails, follow_lower = _most_surprising(lower_margin, lower_surprise)
     upper_row, upper_fails, follow_upper = _most_surprising(upper_margin, upper_surprise)
     follow_lower &= lower_fails | ~follow_upper | (lower_row != upper_row)  # one lead for an axis is enough
-    # Beyond a pole, g is startlingly high, and may have failed on the way. A mere slope is as low opposite.
+    # Beyond a pole, g is surprisingly high, and may have failed on the way. A mere slope is as low opposite.
     sideways = lower_surprise[:_ON_THE_LINE]
     opposite = np.roll(sideways, g.dimension, axis=0)
     rise = np.fmax(-sideways - np.fmax(opposite, 0), 0)
-    follow_highest = rise.max(axis=0) > np.maximum(_STARTLING, distance / 2)
+    follow_highest = rise.max(axis=0) > _NOTABLE
 
     def pick(ring: np.ndarray, margin: np.ndarray, row: np.ndarray, follow: np.ndarray, scan: np.ndarray) -> _Leads:
         owner = np.flatnonzero(follow)

@@ -108,11 +108,21 @@ def test_a_variables_furthest_value_is_checked_although_g_is_ordinary_there():
     assert function.run(lambda: function({"x": x, "t": t}, 9))[4] == 3.5
 
 
+@pytest.mark.parametrize("points_axis, sign", [(None, 1), (-1, -1)])
+def test_a_branch_that_no_extreme_point_takes_is_caught_in_the_tail(points_axis, sign):
+    """The tail of a margin is its low values. That of a load effect is its high ones."""
+    x = np.random.default_rng(0).standard_normal(2000)
+    function = UserFunction(
+        lambda x: sign * (x - 0.01 * np.all([x > -2.7, x < -2])), "f", ["x"], {}, None, points_axis=points_axis
+    )
+    assert function.run(lambda: function({"x": x}, 2000)) == approx(sign * (x - 0.01 * ((x > -2.7) & (x < -2))))
+
+
 def test_a_tail_point_that_spoils_only_its_workers_share_is_caught():
-    x, t = np.arange(128.0), np.where(np.arange(128) == 62, 4.0, 0.0)
+    x, t = np.arange(64.0), np.where(np.arange(64) == 31, 4.0, 0.0)
     with ThreadPoolExecutor(2) as pool:
         function = UserFunction(lambda x, t: x - 0.5 * np.any(t > 3), "f", ["x", "t"], {}, None, executor=pool)
-        assert function.run(lambda: function({"x": x, "t": t}, 128)) == approx(x - 0.5 * (t > 3))
+        assert function.run(lambda: function({"x": x, "t": t}, 64)) == approx(x - 0.5 * (t > 3))
 
 
 @pytest.mark.parametrize("vectorized, fewest_calls, most_calls", [(True, 1, 3), (None, 4, 100), (False, 4000, 4010)])

@@ -51,6 +51,23 @@ def test_what_the_design_point_leaves_out_is_a_doubt(model, doubt):
     assert any(doubt in found for found in rl.form(model).doubts)
 
 
+@pytest.mark.parametrize(
+    "g, x, beta",
+    [
+        (lambda x, S: 4.05 - 0.2 / x - S, N(3, 1), 2.95),  # a divisor that can be zero
+        (lambda x, S: 4 - 1 / (3 - x) - S, N(0, 1), 2.75),  # a magnifier, as near the buckling load
+    ],
+)
+def test_failure_just_before_a_pole_is_found(g, x, beta):
+    assert rl.form(rl.Model(g, {"x": x, "S": N(0, 1)})).beta == approx(beta, abs=0.005)
+
+
+@pytest.mark.parametrize("cold, loss", [(-2.5, 1), (-3, 2)])
+def test_a_branch_that_fails_only_under_some_load_is_a_doubt(cold, loss):
+    """No probe fails, yet the branch's corner, at 4.72 or 4.24, is nearer than 5."""
+    assert "a jump" in rl.form(vector_model(lambda x: 5 - loss * (x[0] < cold) - x[1], 2)).doubts[0]
+
+
 @pytest.mark.parametrize("other, doubted", [(3.6, True), (4.3, False)])
 def test_a_second_mode_is_a_doubt_only_if_it_matters(other, doubted):
     """Beside β = 3 these add 12% and 0.6%."""

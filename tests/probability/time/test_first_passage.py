@@ -68,6 +68,13 @@ def test_scalar_code_with_a_jump(barrier):
     assert rl.first_passage_pf(WIND, [0, 100], barrier)[-1] == approx(expected, rel=1e-4)
 
 
+def test_a_load_may_start_above_the_barrier():
+    """The barrier is one standard deviation up, and is crossed 5·exp(−½) times in a unit of time."""
+    above, crossings = 0.158655, 0.1 * 5 * np.exp(-0.5)
+    assert rl.first_passage_pf(LOAD, [0, 0.1], 11) == approx([above, 1 - (1 - above) * np.exp(-crossings)], rel=1e-5)
+    assert rl.first_passage_pf(LOAD, [0, 0.1], 11, "bound") == approx([above, above + crossings], rel=1e-5)
+
+
 def test_too_few_values_of_a_curve_are_a_doubt():
     with pytest.warns(rl.DoubtWarning, match="give more times"):
         rl.first_passage_pf(WIND, FEW_TIMES, 24 - 0.0004 * FEW_TIMES**2)

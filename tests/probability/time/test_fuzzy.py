@@ -78,6 +78,15 @@ def test_a_pole_is_a_doubt_and_a_sharp_peak_is_not():
     assert peak.cut(0)[1] == approx(1e4, rel=1e-6)
 
 
+def test_a_constant_that_f_changes_is_fresh_at_each_call():
+    def f(a, weights):
+        weights *= 2
+        return a * weights.sum()
+
+    weights = np.array([0.25, 0.25])
+    assert rl.extend(f, {"a": T(5, 1, 1), "weights": weights}, levels=2).cut(0) == (4, 6) and weights.sum() == 0.5
+
+
 def test_a_misspelt_name_is_a_doubt():
     with pytest.warns(rl.DoubtWarning, match="misspelling of k"):
         rl.extend(lambda a, k=1: k * a, {"a": T(5, 1, 1), "K": T(1, 0.1, 0.1)}, levels=2)
