@@ -16,8 +16,8 @@ def _timed(job: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[An
     try:
         result = job(*arguments, **options)
     except rl.ConvergenceError:
-        result = None
-    return result, f"{time.perf_counter() - start:.2f}" + " (stops)" * (result is None)
+        return None, f"{time.perf_counter() - start:.2f} (stops)"
+    return result, f"{time.perf_counter() - start:.2f}"
 
 
 def frame_rows() -> Iterator[list[str]]:
@@ -34,12 +34,14 @@ def memory_rows() -> Iterator[list[str]]:
     jobs = {
         "monte_carlo, 1e6 samples": lambda: rl.monte_carlo(normal_model(flexure, FLEXURE), 10**6),
         "monte_carlo, 1e8 samples": lambda: rl.monte_carlo(normal_model(flexure, FLEXURE), 10**8),
+        "importance_sampling to 1%": lambda: rl.importance_sampling(normal_model(flexure, FLEXURE), 0.01),
+        "importance_sampling to 0.1%": lambda: rl.importance_sampling(normal_model(flexure, FLEXURE), 0.001),
+        "importance_sampling to 0.05%": lambda: rl.importance_sampling(normal_model(flexure, FLEXURE), 0.0005),
         "lifetime_maximum, 1e5 fifty-year histories": lambda: rl.lifetime_maximum(lambda a: a, quakes, 50, 10**5),
     }
-    yield ["Job", "Time (s)", "Peak allocation (MB)"]
+    yield ["Job", "Peak allocation (MB)"]
     for name, job in jobs.items():
-        seconds = _timed(job)[1]
         tracemalloc.start()
         job()
-        yield [name, seconds, f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f}"]
+        yield [name, f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f}"]
         tracemalloc.stop()

@@ -46,8 +46,8 @@ def importance_sampling(
 ) -> SamplingResult:
     """Pf from weighted points drawn round the design points (Melchers 1989).
 
-    FORM finds the first design point, and a wide scan looks for other failure regions. The density then adapts to
-    the failures that it meets. Where FORM fails, or failure is common, this goes on as `failure_probability` does.
+    FORM's steps find the first design point, and a wide scan looks for other failure regions. The density then adapts
+    to the failures that it meets. Where the steps fail, or failure is common, it goes on as `failure_probability` does.
 
     Parameters
     ----------
@@ -159,7 +159,7 @@ def _from_scouts(g: LimitState, rng: np.random.Generator, cov: float) -> Samplin
     size = np.clip(_SCOUTS_TIMES_COV / cov, _FEWEST_SCOUTS, _MOST_SCOUTS) + _SCOUTS_PER_VARIABLE * g.dimension
     u = rng.standard_normal((g.dimension, int(size)))
     values = g(u)
-    share = np.mean(~(values > 0))
+    share = float(np.mean(~(values > 0)))
     if share > _COMMON:
         return crude_to_cov(g, rng, cov, share)
 

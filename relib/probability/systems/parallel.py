@@ -153,7 +153,8 @@ def _ordered_cholesky(rows: np.ndarray, beta: np.ndarray, binding: np.ndarray) -
     Returns the margins' rows in the new coordinates, and the margin that gave each coordinate.
     """
     rest, expected = rows.copy(), np.zeros(len(beta))
-    columns, pivots = [], []
+    columns: list[np.ndarray] = []
+    pivots: list[int] = []
     while True:
         spreads = np.linalg.norm(rest, axis=1)
         free = spreads > _NO_SPREAD
