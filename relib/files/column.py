@@ -200,8 +200,8 @@ class _Reader:
             below = sum(row.number > last_result for row in self.last_rows)
             fault += f"; if the results end above it, skip the last {below} with skip_footer="
         last = faults[-1]
-        most_are_below = np.sum(result_rows < last.number) <= np.sum(result_rows > last.number)
-        if most_are_below and len(last.cells) > 1 and not last.has_number:
+        follows_preamble = 0 < np.sum(result_rows < last.number) <= np.sum(result_rows > last.number)
+        if follows_preamble and len(last.cells) > 1 and last.cell(self.layout.position) and not last.has_number:
             fault += f"; if row {last.number} is the header, give skip_rows={last.number - 1}"
         if len(faults) > 1:
             fault += f"; see also {row_list([row.number for row in faults[1:]])}"

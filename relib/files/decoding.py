@@ -12,6 +12,7 @@ _BYTE_ORDER_MARKS = {  # UTF-32's come first, since one of them begins like UTF-
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_ZEROS_IN_UTF16 = 0.05  # the least share of its bytes: every other byte of a digit is zero
 _JAPANESE = "[\u3000-\u9fff]"
 # Western text can decode as Japanese, but then gives single characters among Latin letters.
 _SIGNS = {
@@ -45,7 +46,7 @@ def _evident(raw: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
             return encoding
-    if b"\0" in raw[:400]:  # in UTF-16, every other byte of a digit is zero
+    if raw.count(0) > _ZEROS_IN_UTF16 * len(raw):
         return "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
     return "iso2022_jp" if b"\x1b$B" in raw else None
 
