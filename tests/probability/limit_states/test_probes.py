@@ -52,14 +52,17 @@ def test_what_the_design_point_leaves_out_is_a_doubt(model, doubt):
 
 
 @pytest.mark.parametrize(
-    "g, x, beta",
+    "resistance, x",
     [
-        (lambda x, S: 4.05 - 0.2 / x - S, N(3, 1), 2.95),  # a divisor that can be zero
-        (lambda x, S: 4 - 1 / (3 - x) - S, N(0, 1), 2.75),  # a magnifier, as near the buckling load
+        (lambda x: 4.05 - 0.2 / x, N(3, 1)),  # a divisor that can be zero
+        (lambda x: 4 - 1 / (3 - x), N(0, 1)),  # a magnifier, as near the buckling load
     ],
 )
-def test_failure_just_before_a_pole_is_found(g, x, beta):
-    assert rl.form(rl.Model(g, {"x": x, "S": N(0, 1)})).beta == approx(beta, abs=0.005)
+def test_failure_just_before_a_pole_is_found(resistance, x):
+    u = np.linspace(-4, 4, 400_000)
+    nearest = np.hypot(u, resistance(x.mean + u)).min()  # along the curve g = 0
+    model = rl.Model(lambda x, S: resistance(x) - S, {"x": x, "S": N(0, 1)})
+    assert nearest < 3 and rl.form(model).beta == approx(nearest, abs=1e-5)
 
 
 @pytest.mark.parametrize("cold, loss", [(-2.5, 1), (-3, 2)])
