@@ -125,6 +125,16 @@ def test_each_claim_meets_the_alternatives_that_reach_it(demo, tmp_path, monkeyp
     assert "1,Printed value or pass mark,3.8," in (tmp_path / "demo/hinges.csv").read_text()
 
 
+def test_the_hinge_figure_marks_only_the_ranges_that_change_the_verdict(demo, tmp_path, monkeypatch):
+    monkeypatch.setenv("RELIB_OUT", str(tmp_path))
+    paper = Paper("demo")
+    analysis(paper, [])
+    paper.hinges({"beta": "β"}, "Hinges.")
+    points = list(csv.DictReader((tmp_path / "demo/hinges.csv").open(encoding="utf-8-sig")))
+    changing = [float(point["x"]) for point in points if point["series"] == "Range: verdict changes"]
+    assert changing == approx([5 / np.hypot(1, 1.5), 5 / np.hypot(1, 0.5)], rel=1e-4)  # the load's, not the family's
+
+
 def test_an_alternative_can_change_two_inputs_together(demo):
     edit(demo / "inputs.toml", "{ value = 2.5, reason", "{ value = 2.5, load.mean = 7, reason")
     paper = Paper("demo")
