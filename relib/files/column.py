@@ -17,6 +17,7 @@ from .cells import (
     filled_rows,
     is_comment,
     is_rule,
+    is_spoilt_value,
     row_list,
     shape,
     stripped,
@@ -92,7 +93,7 @@ class _Reader:
         rows, cells = rows[is_result], cells[is_result]
         self._check_width(rows, cells)
         self.labelled += labelled_rows(rows, cells[:, :_LABEL_COLUMNS], self.layout.position)
-        self.found.append((rows, values[is_result]))
+        self.found.append((rows.astype(np.int32), values[is_result]))
 
     def _uncommented(self, rows: np.ndarray, cells: np.ndarray) -> Block:
         first_cells = joined(cells[:, 0])
@@ -152,6 +153,7 @@ class _Reader:
     def column(self) -> Column:
         """All that has been read, if there is no fault in it."""
         rows, values = (np.concatenate(parts) for parts in zip(*self.found))
+        self.found.clear()
         last_result = rows.max(initial=0)
         if faults := [row for row in self.faults if not self._is_note(row, last_result)]:
             raise InputError(self._complaint(faults, rows))
@@ -200,8 +202,9 @@ class _Reader:
             below = sum(row.number > last_result for row in self.last_rows)
             fault += f"; if the results end above it, skip the last {below} with skip_footer="
         last = faults[-1]
-        follows_preamble = 0 < np.sum(result_rows < last.number) <= np.sum(result_rows > last.number)
-        if follows_preamble and len(last.cells) > 1 and last.cell(self.layout.position) and not last.has_number:
+        most_are_below = np.sum(result_rows < last.number) <= np.sum(result_rows > last.number)
+        name = last.cell(self.layout.position)
+        if most_are_below and name and len(last.cells) > 1 and not (last.has_number or is_spoilt_value(name)):
             fault += f"; if row {last.number} is the header, give skip_rows={last.number - 1}"
         if len(faults) > 1:
             fault += f"; see also {row_list([row.number for row in faults[1:]])}"

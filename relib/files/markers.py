@@ -49,13 +49,14 @@ def check_markers(values: np.ndarray, rows: np.ndarray, preamble: list[Row], mis
     if missing.given and not missing.words:
         return []
     declared = _declared(preamble)
-    suspect = np.isin(values, _CUSTOMARY)
-    negatives = np.unique(values[(values < 0) & ~suspect])
+    distinct = np.unique(values)
+    suspect = np.isin(distinct, _CUSTOMARY)
+    negatives = distinct[(distinct < 0) & ~suspect]
     if len(negatives) == 1 and negatives[0] <= _SURELY_BELOW:  # a marker of the user's own, such as −888
-        suspect |= values == negatives[0]
-    others = values[~suspect]
+        suspect |= distinct == negatives[0]
+    others = distinct[~suspect]
     doubts = []
-    for value in np.unique(values[suspect | np.isin(values, declared)]):
+    for value in distinct[suspect | np.isin(distinct, declared)]:
         apart = _lies_apart(value, others)
         if not (apart or value in declared):
             continue

@@ -19,7 +19,7 @@ _SAMPLE_LINES = 300  # from each end of the file, for telling the separator
 _SAMPLE_WIDTH = 1000  # characters of each that are enough for that
 _TITLES = 2  # so few lines above a table, alike in their words and numbers, are no table themselves
 _COUNTED = 5  # results that go up by one this often are not there by chance
-_BLOCK_CELLS = 300_000  # about 20 MB as Python strings
+_BLOCK_CELLS = 200_000  # about 15 MB as Python strings
 _HEAD_BLOCK_ROWS = 250  # small, since little of a file is needed for its head
 
 

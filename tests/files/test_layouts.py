@@ -18,7 +18,7 @@ from relib.files import text
 
 pytestmark = pytest.mark.filterwarnings("error::relib.errors.DoubtWarning")
 
-VALUES = [30.1, 32.5, 31.0, 28.7]  # mean 30.575, standard deviation 1.594
+VALUES = [30.1, 32.5, 31.0, 28.7]  # mean 30.575, standard deviation 1.595
 LABELLED = "id,fc\nA,30.1\nB,32.5\nC,31.0\nD,28.7\n"
 BARE = "fc\n30.1\n32.5\n31.0\n28.7\n"
 YEARS = "Year,fc\n2001,30.1\n2002,32.5\n2003,31.0\n2004,28.7\n"
@@ -106,8 +106,11 @@ def test_japanese_headers_are_legible(read, encoding):
     "content",
     [
         *(LABELLED + foot for foot in ["SD,1.6", "Mean,30.6\nSD,1.6", "Max,32.5\nMin,28.7", "n,4", "CoV (%),5.2"]),
-        *(LABELLED + foot for foot in [",30.6", "\n,30.575\n,1.594", "Gemiddelde,30.6", "All,122.3", "平均,30.6"]),
-        *(BARE + foot for foot in ["30.6\n1.6", "\n30.6", "-----\n30.6", "30.6,mean"]),
+        *(LABELLED + foot for foot in [",30.6", "\n,30.575\n,1.595", "Gemiddelde,30.6", "All,122.3", "平均,30.6"]),
+        *(
+            BARE + foot
+            for foot in ["30.6\n1.6", "30.575\n1.595", "30.575\n1.381", "\n30.6", "-----\n30.6", "30.6,mean"]
+        ),
         YEARS + "2001-2004,30.6",
         "No,id,fc\n" + rows("{0},C{0},{1}") + ",Mean,30.6\n,SD,1.6\n",
         "Mix,No,fc\nA,1,30.1\nA,2,32.5\nA,Mean,31.3\nA,SD,1.7\nB,1,31.0\nB,2,28.7\nB,Mean,29.85\nB,SD,1.6\n",
@@ -154,6 +157,7 @@ def test_the_user_has_the_last_word(read):
 def test_honest_results_are_not_taken_for_summaries_or_markers(read):
     assert read(YEARS + "2005,30.6\n", "fc").tolist() == [*VALUES, 30.6]
     assert read(BARE + "30.6\n33.3\n").tolist() == [*VALUES, 30.6, 33.3]
+    assert read(BARE + "\n30.7\n").tolist() == [*VALUES, 30.7]  # near the mean, but not it
     assert read("flow\n312\n999\n884\n").tolist() == [312, 999, 884]
 
 
@@ -178,6 +182,15 @@ def test_a_comma_before_a_unit_is_no_separator(read):
     with pytest.raises(rl.InputError, match="one number or two"):
         read(loads, 0)
     assert read(loads, "load, kN").tolist() == read(loads, decimal=",").tolist() == VALUES
+
+
+def test_other_columns_show_the_decimal_mark(read):
+    assert read("w/c;load\n0,45;1.250\n0,5;1.300\n", "load").tolist() == [1250, 1300]
+
+
+def test_words_in_place_of_the_last_result_are_no_note(read):
+    with pytest.raises(rl.InputError, match="row 6"):
+        read(BARE + "broke in the grips\n")
 
 
 def test_a_title_with_a_number_is_no_table(read):
@@ -265,7 +278,7 @@ def test_spreadsheets_old_and_new(read, saved):
     table = [["試験結果"], [], ["打設日", "圧縮強度"], [None, "N/mm²"]]
     table += [[date(2024, 1, day), value] for day, value in enumerate(VALUES, 1)]
     assert read(saved(table)).tolist() == VALUES
-    summed = saved([*table, [], ["平均", 30.575], ["標準偏差", 1.594]])
+    summed = saved([*table, [], ["平均", 30.575], ["標準偏差", 1.595]])
     with pytest.raises(rl.InputError, match="rows 10, 11.*skip_footer=2"):
         read(summed)
     assert read(summed, "圧縮強度", skip_rows=2, skip_footer=2).tolist() == VALUES

@@ -3,6 +3,7 @@ import openturns as ot
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy import stats
 
 import relib as rl
 
@@ -59,7 +60,14 @@ def test_an_upper_tail_fit_ignores_the_rest():
     law = rl.Frechet(10, cov=0.4)
     sample = law.ppf(rl.plotting_positions(200))
     sample[:100] /= 2
-    assert rl.fit(sample, "frechet", "paper", above=law.ppf(0.5)).shape == approx(law.shape)
+    assert rl.fit(sample, "frechet", "paper", above=law.ppf(0.5)).ppf([0.5, 0.99]) == approx(law.ppf([0.5, 0.99]))
+
+
+def test_a_gev_by_moments_has_the_samples_moments():
+    sample = rl.GEV(4, 0.2, 0.05).sample(20, seed=5)
+    fitted = rl.fit(sample, "gev", "moments")
+    moments = stats.genextreme.stats(-fitted.shape, fitted.location, fitted.scale, "mvs")
+    assert moments == approx((sample.mean(), sample.var(ddof=1), stats.skew(sample)), rel=1e-5)
 
 
 @pytest.mark.parametrize(

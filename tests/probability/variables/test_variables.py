@@ -14,7 +14,7 @@ from scipy import stats
 from scipy.integrate import quad
 
 import relib as rl
-from relib.probability.variables.nataf import normal_correlation
+from relib.probability.variables.nataf import checked_correlation, normal_correlation
 
 FAMILIES = [rl.Normal, rl.LogNormal, rl.Gumbel, rl.Frechet, rl.Weibull]
 EVERY = [family(10, cov=0.2) for family in FAMILIES]
@@ -129,6 +129,7 @@ def test_a_labelled_correlation_is_read_by_its_labels():
     for correlation in (table, table[["R", "L", "D"]]):
         model = rl.Model(lambda R, D, L: R - D - L, variables, correlation)
         assert rl.form(model).pf == approx(stats.norm.sf(5 / np.sqrt(3.05)), rel=1e-4)
+    assert checked_correlation(table, 3, list("RDL")).tolist() == [[1, 0, 0], [0, 1, 0.8], [0, 0.8, 1]]
     with pytest.raises(rl.InputError, match="labelled"):
         rl.Model(lambda R, D, L: R - D - L, variables, table.rename(index={"R": "X"}, columns={"R": "X"}))
 
