@@ -6,7 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch, Patch
+from matplotlib.patches import ConnectionStyle, FancyArrowPatch, Patch
+from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
@@ -187,10 +188,39 @@ def _draw_node(ax: Axes, place: Point, text: str, shaded: bool) -> Patch | None:
     return ax.text(*place, text, ha="center", va="center", fontsize=8, bbox=box, zorder=2).get_bbox_patch()
 
 
+class _BoxToBox(ConnectionStyle.Arc3):
+    """A straight line that stops at its two boxes. Matplotlib's own search for their outlines takes far longer."""
+
+    def __call__(
+        self,
+        posA: Point,
+        posB: Point,
+        shrinkA: float = 0,
+        shrinkB: float = 0,
+        patchA: Patch | None = None,
+        patchB: Patch | None = None,
+    ) -> Path:
+        run = np.subtract(posB, posA)
+        length = np.hypot(*run)
+        leaves = _share_within(patchA, run) + shrinkA / length
+        arrives = 1 - _share_within(patchB, run) - shrinkB / length
+        return Path(posA + np.outer([leaves, (leaves + arrives) / 2, arrives], run))
+
+
+def _share_within(box: Patch | None, run: np.ndarray) -> float:
+    """How much of a line lies inside the box at whose centre it starts."""
+    if box is None:
+        return 0.0
+    outline = box.get_transform().transform(box.get_path().vertices)
+    half_size = np.ptp(outline, axis=0) / 2
+    return float(1 / (abs(run) / half_size).max())
+
+
 def _draw_edge(ax: Axes, start: Point, end: Point, start_box: Patch | None, end_box: Patch | None, label: str) -> None:
     arrow = FancyArrowPatch(
         start,
         end,
+        connectionstyle=_BoxToBox(),
         patchA=start_box,
         patchB=end_box,
         shrinkA=1,

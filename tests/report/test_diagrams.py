@@ -104,3 +104,12 @@ def test_an_arrow_runs_from_the_edge_of_one_box_to_the_edge_of_the_next():
 def test_a_graph_with_no_layers_is_refused(edges, cause):
     with pytest.raises(InputError, match=cause):
         draw_graph(new_axes(), edges)
+
+
+def test_a_downward_arrow_stops_at_the_bottom_and_the_top_of_its_boxes():
+    draw_graph(ax := new_axes(), [("a long first name", "a long second name")], downward=True)
+    ax.figure.draw_without_rendering()
+    upper, lower = (text.get_bbox_patch().get_window_extent() for text in ax.texts)
+    shaft = ax.transData.transform(ax.patches[0].get_path().vertices)[:3, 1]
+    assert upper.y0 - 5 < shaft[0] < upper.y0 - 0.5
+    assert lower.y1 <= shaft[-1] < lower.y1 + 10
