@@ -106,25 +106,23 @@ class _Reader:
         return rows[~comments], cells[~comments]
 
     def _numbers(self, rows: np.ndarray, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each cell's value, or NaN; and whether the user has asked to leave it out. Equal cells are judged once."""
-        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-        self.point = self.point or self._decimal_mark(distinct, rows, codes)
+        """Each cell's value, or NaN; and whether the user has asked to leave it out."""
+        self.point = self.point or self._decimal_mark(rows, cells)
         point = self.point or "."
-        values = plain_numbers(distinct, point)
-        excused = np.full(len(distinct), False)
-        for i in np.flatnonzero(np.isnan(values)):
-            cell = stripped(distinct[i])
-            value = number(cell, point)
-            if value is None:
-                excused[i] = self.missing.has_word(cell) or (self.skip_empty and cell == "")
-            else:
-                values[i] = value
-        excused |= np.isin(values, self.missing.numbers)
-        return values[codes], excused[codes]
+        values = plain_numbers(cells, point)
+        excused = np.full(len(cells), False)
 
-    def _decimal_mark(self, distinct: np.ndarray, rows: np.ndarray, codes: np.ndarray) -> str | None:
+        unusual = np.isnan(values)
+        codes, distinct = pd.factorize(cells[unusual], use_na_sentinel=False)  # equal cells are judged once
+        bare = [stripped(cell) for cell in distinct]
+        values[unusual] = np.array([number(cell, point) for cell in bare], dtype=float)[codes]  # None becomes NaN
+        excuses = [self.missing.has_word(cell) or (self.skip_empty and cell == "") for cell in bare]
+        excused[unusual] = np.array(excuses, dtype=bool)[codes]
+        return values, excused | np.isin(values, self.missing.numbers)
+
+    def _decimal_mark(self, rows: np.ndarray, cells: np.ndarray) -> str | None:
         """The mark that the column shows, or else the rest of the table, or else the kind of file."""
-        marked = dict(islice(_marked_numbers(distinct), _VOTERS))
+        marked = dict(islice(_marked_numbers(cells), _VOTERS))
         if not marked:
             return None
         results = (row for row in self.table.head if row.number >= self.layout.first_row)
@@ -134,7 +132,7 @@ class _Reader:
             has_comma = "," in cell or "，" in cell
             if (has_comma or self.table.usual_point is None) and number(cell, ",") not in (None, number(cell, ".")):
                 raise InputError(
-                    f'row {rows[codes == i][0]}: the mark in {cell!r} could be decimal or not: give decimal="." or ","'
+                    f'row {rows[i]}: the mark in {cell!r} could be decimal or not: give decimal="." or ","'
                 )
         return "."
 
@@ -214,6 +212,8 @@ class _Reader:
 def _marked_numbers(cells: np.ndarray) -> Iterator[tuple[int, str]]:
     """The numbers that are written with a point or a comma, and their places."""
     has_mark = re.compile("[.,．，]").search
+    if not has_mark(joined(cells)):
+        return
     for i, cell in enumerate(cells):
         if isinstance(cell, str) and has_mark(cell) and is_number(stripped(cell)):
             yield i, text(stripped(cell))

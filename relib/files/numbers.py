@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,6 +11,7 @@ Cell = str | float  # a float comes from a spreadsheet
 
 # Full-width digits, dashes and thin spaces. Not Unicode's NFKC, which would read 10² as 102.
 _TO_ASCII = str.maketrans("０１２３４５６７８９．，－＋ｅＥ−–\xa0\u202f\u2009’D", "0123456789.,-+eE--   'E")
+_WITHOUT_NUMERALS = str.maketrans("", "", "0123456789.+-eE\0")
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _FORTRAN = re.compile(r"\.[0-9]*D[-+]")  # 0.5D+02 is a number, but 5D2 is a label
 
@@ -55,9 +57,14 @@ def joined(cells: np.ndarray) -> str:
 
 def plain_numbers(cells: np.ndarray, point: str) -> np.ndarray:
     """The values of many cells at once, with NaN for all but the plainest. `number` has the last word on those."""
-    plain, _ = _FORMS[point]
-    written = re.sub(rf"\0(?!{plain.pattern} *(?:\0|\Z))[^\0]*", "\0nan", joined(cells))
-    values = np.array(written.replace(",", ".").split("\0")[1:], dtype=float)
+    written, values = joined(cells), None
+    if point == "." and not written.translate(_WITHOUT_NUMERALS):  # with only these, Python's rules are ours
+        with suppress(ValueError):
+            values = cells.astype(float)
+    if values is None:
+        plain, _ = _FORMS[point]
+        written = re.sub(rf"\0(?!{plain.pattern} *(?:\0|\Z))[^\0]*", "\0nan", written)
+        values = np.array(written.replace(",", ".").split("\0")[1:], dtype=float)
     return np.where(np.isfinite(values), values, np.nan)
 
 
