@@ -1,6 +1,6 @@
 """Are the error bars of `simulate_collapse` honest, frame by frame? And is `unzip` right on mixed frames?
 
-Run `python -m benchmarks.frame_accuracy`. It takes about ten minutes on one core; `--seeds 40` gives a first look.
+Run `python -m benchmarks.frame_accuracy`. It takes about a quarter of an hour on one core; `--seeds 40` gives a first look.
 """
 
 import argparse
