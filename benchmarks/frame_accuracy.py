@@ -1,6 +1,6 @@
 """Are the error bars of `simulate_collapse` honest, frame by frame? And is `unzip` right on mixed frames?
 
-Run `python -m benchmarks.frame_accuracy`. It takes about a quarter of an hour on one core; `--seeds 40` gives a first look.
+Run `python -m benchmarks.frame_accuracy`. It takes about ten minutes on one core; `--seeds 40` gives a first look.
 """
 
 import argparse
@@ -73,6 +73,7 @@ class Problem(NamedTuple):
     design: dict[str, float]
     truth: Callable[[st.FrameModel], float]
     cov: float = 0.02
+    most_seeds: int | None = None  # where one run takes seconds
 
 
 PROBLEMS = {
@@ -99,18 +100,18 @@ PROBLEMS = {
     "mixed, steady load": Problem((1, 1), STEADY, {"bending": 2, "shear": 4}, long_run),
     "mixed, correlated": Problem((1, 2), QUAKE, {"bending": 2, "shear": 3.5, "correlation": 0.5}, long_run),
     "mixed, two bays": Problem((2, 2), QUAKE, {"bending": 3, "shear": 5}, long_run, cov=0.05),
-    "mixed, five storeys": Problem((5, 3), QUAKE, {"bending": 3, "shear": 5}, long_run, cov=0.1),
+    "mixed, five storeys": Problem((5, 3), QUAKE, {"bending": 3, "shear": 5}, long_run, cov=0.1, most_seeds=40),
 }
 
 
 def coverage_rows(seeds: int = 400, only: str = "") -> Iterator[list[str]]:
     yield ["Problem", "Storeys × bays", "True Pf", "From", "Mean / true", "Held", "5 errors off", "Doubted"]
-    for name, (size, load, design, truth, cov) in PROBLEMS.items():
+    for name, (size, load, design, truth, cov, most_seeds) in PROBLEMS.items():
         if only not in name:
             continue
         model = st.design_frame(frame(*size), load, **design)
         true = truth(model)
-        runs = [st.simulate_collapse(model, cov, seed) for seed in range(seeds)]
+        runs = [st.simulate_collapse(model, cov, seed) for seed in range(seeds)[:most_seeds]]
         yield [
             name,
             "{} × {}".format(*size),
