@@ -44,9 +44,12 @@ test-lowest:
 
 bench: $(FOR_TESTS)
 	-$(BIN)/pip install -q --no-deps "pystra==2.0.*; python_version >= '3.12'"
-	TQDM_DISABLE=1 $(BIN)/python -m benchmarks speed indices frames memory
-	$(QUIET) $(BIN)/python -m benchmarks accuracy  # it fills both cores with processes
+	TQDM_DISABLE=1 $(BIN)/python -m benchmarks speed overheads frames memory
 	$(BIN)/python -m benchmarks.build
+	$(QUIET) $(BIN)/python -m benchmarks.files
+	$(QUIET) $(BIN)/python -m benchmarks.small_samples
+	$(QUIET) $(BIN)/python -m benchmarks.frame_accuracy
+	$(QUIET) $(BIN)/python -m benchmarks indices cost large accuracy
 
 # The largest set is resolved first, and the others are held to its versions. It needs uv.
 lock:

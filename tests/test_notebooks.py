@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import shutil
 import tomllib
 
 import pytest
@@ -89,6 +90,8 @@ def test_a_cell_either_computes_or_presents(path):
 @pytest.mark.whole_workbook
 def test_any_cell_can_be_rerun(path, workbook, monkeypatch):
     """Backwards, each cell meets whatever the later ones left. The imports go first, since they make a new `paper`."""
+    (workbook / "figures").mkdir()
+    shutil.copy(ROOT / "figures/claims.csv", workbook / "figures")
     monkeypatch.chdir(workbook / "notebooks")
     session, sources = Headless(), code_cells(path)
     first = {number: session.run(source) for number, source in sources.items()}

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..locate import read_toml
 from ..probability.variables.families import Normal
 from ..probability.variables.variable import Variable
-from .assumptions import Alternative, Arguments, Tracker, Value
+from .assumptions import Alternative, Arguments, Field, Tracker, Value
 from .tables import Table
 
 _QUANTITIES = ("value", "characteristic", "mean", "cov", "left", "right")
@@ -209,7 +209,7 @@ class Inputs:
         stated = {key: value for key, value in given.items() if key not in ("reason", "label")}
         others = {key: value for key, value in stated.items() if isinstance(value, dict)}  # as from E.cov = 0.05
         own = {key: value for key, value in stated.items() if key not in others}
-        changes = {}
+        changes: dict[Field, object] = {}
         for target, fields in ({name: own} | others).items():
             if target not in self._entries:
                 self.refuse(name, "alternatives", f"change [{target}], which is missing")

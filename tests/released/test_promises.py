@@ -5,12 +5,13 @@ The files beside this one record that release. Add to them for a later release, 
 
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from conftest import ROOT, edit
-from surface import surface
 
 from benchmarks.headless import Headless, code_cells
 from relib.cli import main
@@ -50,7 +51,9 @@ def test_the_comparison_sees_a_break(current):
 
 
 def test_every_name_attribute_and_parameter_is_kept():
-    current = surface()
+    # In a process of its own, since Sphinx rewrites the signatures of what it documents.
+    lines = subprocess.check_output([sys.executable, HERE / "surface.py"], cwd=ROOT, text=True).splitlines()
+    current = {name: parameters for name, *parameters in map(str.split, lines)}
     broken = []
     for line in (HERE / "surface.txt").read_text(encoding="utf-8").splitlines():
         name, *parameters = line.split()

@@ -49,7 +49,8 @@ def undeclared(sources, requirements):
             modules |= {alias.name.partition(".")[0] for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and not node.level:
             modules.add(node.module.partition(".")[0])
-    modules -= {"relib", "benchmarks", *sys.stdlib_module_names, *(path.stem for path in ROOT.glob("tests/**/*.py"))}
+    our_own = {"relib", "benchmarks", "released", *(path.stem for path in ROOT.glob("tests/**/*.py"))}
+    modules -= our_own | sys.stdlib_module_names
     providers = packages_distributions()
     return {module for module in modules if not names(providers.get(module, [module])) & names(requirements)}
 
