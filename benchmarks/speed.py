@@ -119,6 +119,9 @@ def _jobs(g: Any, table: dict[str, Any], formula: str, loads: np.ndarray) -> dic
     def importance(seed: int) -> float:
         return rl.importance_sampling(model(), 0.01, seed).pf
 
+    def importance_unchecked(seed: int) -> float:
+        return rl.importance_sampling(rl.Model(g, model().variables, vectorized=True), 0.01, seed).pf
+
     def one_form(_: int) -> float:
         return rl.form(model()).beta
 
@@ -133,6 +136,7 @@ def _jobs(g: Any, table: dict[str, Any], formula: str, loads: np.ndarray) -> dic
             lambda seed: rl.monte_carlo(model(), 10**7, seed).pf, ot_monte_carlo, rounds=3, target=3
         ),
         "Importance sampling to 1%": Job(importance, ot_importance, rounds=31, target=5),
+        "The same, with `vectorized=True`": Job(importance_unchecked, ot_importance, rounds=31),
         "One FORM, Python g": Job(one_form, lambda _: ot_beta(python, table), rounds=101),
         "One FORM, against a symbolic g": Job(one_form, lambda _: ot_beta(symbolic, table), rounds=101),
     }
