@@ -87,9 +87,8 @@ def try_moves(paper: str, entries: dict[str, Any], names: list[str], by: float) 
     if already:
         yield True, f"as shipped, a line is cut off in {', '.join(sorted(already))}"
     for name in names:
-        for field in QUANTITIES:
-            value = entries[name].get(field, "")
-            if np.asarray(value).dtype.kind not in "if" or entries[name].get("for_reference"):
+        for field, value in entries[name].items():
+            if field == "since" or np.asarray(value).dtype.kind not in "if" or entries[name].get("for_reference"):
                 continue
             for new in (moved(value, 1 + by), moved(value, 1 - by)):
                 edit = f"{name}.{field} = {new}"
