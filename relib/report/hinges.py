@@ -24,7 +24,8 @@ _MOST_IDS = 3  # claims named in one cell of the table
 def hinge_figure(judgements: Mapping[str, Judgement], inputs: Inputs) -> Figure:
     """A panel for each judgement, whose key is its axis label."""
     for judgement in judgements.values():
-        if not judgement.default.extent or not (judgement.claim.reading or judgement.claim.is_statement):
+        is_drawable = judgement.default.extent and (judgement.claim.reading or judgement.claim.is_statement)
+        if judgement.default.value is not None and not is_drawable:
             raise InputError(f"{judgement.claim.id} cannot be drawn: it needs a printed number, or a Measure")
     bars = [_bars(judgement, inputs) for judgement in judgements.values()]
     columns = min(len(bars), 2)
@@ -33,7 +34,10 @@ def hinge_figure(judgements: Mapping[str, Judgement], inputs: Inputs) -> Figure:
     figure, grid = subplots(columns=columns, rows=rows, width="double", height=height, sharey=False)
     axes = np.ravel(grid)
     for ax, (label, judgement), own in zip(axes, judgements.items(), bars):
-        _draw_panel(ax, judgement, own)
+        if own:
+            _draw_panel(ax, judgement, own)
+        else:
+            _draw_blank(ax)
         ax.set(xlabel=label, title=f"{judgement.claim.where}: {judgement.verdict}".replace("$", r"\$"))
     for spare in axes[len(bars) :]:
         spare.remove()
@@ -47,6 +51,8 @@ def _values(outcomes: Iterable[Outcome]) -> list[float]:
 def _bars(judgement: Judgement, inputs: Inputs) -> dict[str, list[Outcome]]:
     """The outcomes under each assumption that moves the value: those that change the verdict first, then the widest."""
     default = judgement.default
+    if default.value is None:
+        return {}
     by_name: dict[str, list[Outcome]] = {}
     for other in judgement.others:
         if other.alternative and not np.allclose(other.extent, default.extent, rtol=1e-6, atol=0):
@@ -80,6 +86,12 @@ def _draw_panel(ax: Axes, judgement: Judgement, bars: Mapping[str, list[Outcome]
     ax.margins(x=0.08)
     ax.tick_params(axis="y", length=0)
     ax.grid(False, axis="y")
+
+
+def _draw_blank(ax: Axes) -> None:
+    """A reader's edit can leave a claim with no value. Its panel stays, so that the others keep their letters."""
+    ax.text(0.5, 0.5, "No value with these inputs", ha="center", va="center", transform=ax.transAxes)
+    ax.set(xticks=[], yticks=[])
 
 
 def _scale_axis(ax: Axes, least: float, greatest: float) -> None:

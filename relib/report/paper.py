@@ -166,6 +166,7 @@ class Paper:
         ----------
         labels : dict
             For each claim to draw, by id, the label of its axis. Each needs a printed number or a `Measure`.
+            One that was rebuilt as None gets a blank panel.
         caption : str
             The figure's caption.
         """

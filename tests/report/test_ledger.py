@@ -11,6 +11,7 @@ import relib as rl
 from relib.report import Measure, Paper, read_ledger
 from relib.report.assumptions import Alternative
 from relib.report.claims import Claim
+from relib.report.hinges import hinge_figure
 from relib.report.ledger import Judgement, outcome
 
 
@@ -133,6 +134,25 @@ def test_the_hinge_figure_marks_only_the_ranges_that_change_the_verdict(demo, tm
     points = list(csv.DictReader((tmp_path / "demo/hinges.csv").open(encoding="utf-8-sig")))
     changing = [float(point["x"]) for point in points if point["series"] == "Range: verdict changes"]
     assert changing == approx([5 / np.hypot(1, 1.5), 5 / np.hypot(1, 0.5)], rel=1e-4)  # the load's, not the family's
+
+
+@pytest.mark.parametrize("beta", [3.5, None])
+def test_a_claim_with_no_value_gets_a_blank_panel(demo, tmp_path, monkeypatch, beta):
+    monkeypatch.setenv("RELIB_OUT", str(tmp_path))
+    paper = Paper("demo")
+    paper.compare(lambda: {"beta": beta, "safe": None})
+    figure = hinge_figure({key: paper._judgement(key) for key in ("beta", "safe")}, paper.inputs)
+    assert [bool(ax.lines) for ax in figure.axes] == [beta is not None, False]
+    assert figure.axes[1].texts[0].get_text() == "No value with these inputs"
+    paper.hinges({"beta": "β", "safe": "Index"}, "Hinges.")
+    assert (tmp_path / "demo/hinges.pdf").exists()
+
+
+def test_a_bare_truth_value_cannot_be_drawn(demo):
+    paper = Paper("demo")
+    paper.compare(lambda: {"safe": True})
+    with pytest.raises(rl.InputError, match="safe cannot be drawn"):
+        paper.hinges({"safe": "Index"}, "Hinges.")
 
 
 def test_an_alternative_can_change_two_inputs_together(demo):
