@@ -148,7 +148,8 @@ class Mixture:
         q_over_phi = np.zeros(u.shape[1])
         with np.errstate(over="ignore"):  # so far out, the weight is rightly 0
             for odds, stack in self._stacks:
-                q_over_phi += odds @ np.exp(stack.log_ratios(u))
+                logs = stack.log_ratios(u)
+                q_over_phi += odds @ np.exp(logs, out=logs)
         return 1 / q_over_phi
 
     def refitted(self, u: np.ndarray, terms: np.ndarray, mean: float) -> "Mixture":

@@ -117,8 +117,23 @@ class Regions:
         u = self.rng.standard_normal((n, _SCAN_POINTS)) * (reach * self.rng.uniform(*_SCAN_SPREADS, _SCAN_POINTS))
         for axis, edge in zip((self.centres / self.betas).T, _served_from(self.betas)):
             u -= np.outer(axis, np.maximum(axis @ u - edge + _INSIDE_EDGE, 0))
-        u = np.hstack([u.clip(-reach, reach), reach * np.eye(n), -reach * np.eye(n)])
-        return u[:, ~(self.g(u) > 0)]
+        ends = reach * np.hstack([np.eye(n), -np.eye(n)])
+        u = np.hstack([u.clip(-reach, reach), ends])
+        fails = ~(self.g(u) > 0)
+        self._keep_flanks(ends[:, fails[_SCAN_POINTS:]])
+        return u[:, fails]
+
+    def _keep_flanks(self, ends: np.ndarray) -> None:
+        """Put a cluster on each failing end of an axis that shows a known region to bend towards the origin.
+
+        Such an end is served, so it is not followed. But it fails short of every tangent plane, and far to one side,
+        where the region's own cluster would meet it only by a rare and heavy term.
+        """
+        for end in ends.T:
+            point = end[:, None]
+            short_of_planes = (end @ self.centres < self.betas**2).all()
+            if short_of_planes and self._depths(point)[0] >= 0 and self._are_new(point)[0]:
+                self.add(end, smooth=False, counts=False)
 
     def _follow(self, failures: np.ndarray, wanted: int, beta: float) -> None:
         """Follow some of the strays among `failures` inwards, and put clusters where they end."""

@@ -7,6 +7,8 @@ from scipy.special import ndtr
 
 import relib as rl
 from benchmarks.problems import CURVED, EVERY, SKEWED, vector_model
+from relib.probability.limit_states.evaluation import LimitState
+from relib.probability.sampling.regions import Regions
 
 WEIGHTED = [rl.importance_sampling, rl.failure_probability]
 
@@ -61,6 +63,17 @@ def test_the_result_counts_the_design_points(name, count):
 def test_modes_that_lie_close_each_get_a_cluster():
     model, _ = EVERY["Chain of 10 links, closely correlated"]
     assert np.median([rl.importance_sampling(model, 0.2, seed).evaluations for seed in range(5)]) < 10_000
+
+
+@pytest.mark.parametrize("bend, flanks", [(0, 0), (-0.02, 0), (0.02, 2)])
+def test_a_flank_gets_a_cluster_only_where_the_surface_bends_towards_the_origin(bend, flanks):
+    beta = 4
+    model = vector_model(lambda x: beta - x.sum(axis=0) / np.sqrt(2) - bend * (x[0] - x[1]) ** 2, 2)
+    regions = Regions(LimitState(model), np.random.default_rng(0))
+    regions.add(np.full(2, beta / np.sqrt(2)), smooth=True)
+    regions.explore(beta)
+    on_an_axis = (regions.centres == 0).any(axis=0)
+    assert (regions.count, on_an_axis.sum()) == (1, flanks)
 
 
 def test_a_branch_is_found_by_the_scan_and_not_by_luck():
