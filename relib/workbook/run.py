@@ -1,5 +1,6 @@
 """Running notebooks side by side, with no core left idle."""
 
+import atexit
 import logging
 import os
 import threading
@@ -173,6 +174,10 @@ def _run(path: Path, notebook: NotebookNode, kernels: Kernels, schedule: _Schedu
         raise NotebookError(path, f"failed {place}\n{error.ename}: {error.evalue}") from None
     except (CellTimeoutError, RuntimeError) as error:  # the second is a kernel that died, or never started
         raise NotebookError(path, f"failed {place}\n{error}") from None
+    finally:
+        # If a kernel dies while starting, nbclient tidies up but keeps its exit hook, which then prints a traceback.
+        if client.km is None:
+            atexit.unregister(client._cleanup_kernel)
     notebook.cells.pop()
     _make_fit_to_store(notebook)
     return "".join(output.get("text", "") for output in closing.outputs)

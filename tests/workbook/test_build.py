@@ -145,6 +145,18 @@ def test_a_signal_ends_the_build_with_its_kernels(root, send, number, can_fork):
     assert snapshot(root) == before
 
 
+def test_a_kernel_that_dies_while_starting_leaves_no_traceback(root):
+    """Ctrl-C does this to any kernel that is not yet ready."""
+    make_workbook(root, {"01": ["1"]})
+    program = (
+        "import runpy; from relib.workbook import kernels; kernels._CAN_FORK = False; "
+        "kernels._COMMAND[1:] = ['-c', 'pass']; runpy.run_module('relib', run_name='__main__')"
+    )
+    build = subprocess.run([sys.executable, "-c", program, "build"], capture_output=True, text=True)
+    assert build.returncode == 1 and "01.ipynb failed before its first cell" in build.stderr
+    assert "Traceback" not in build.stderr
+
+
 def is_alive(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE
