@@ -41,18 +41,23 @@ def _has_masked(value: object) -> bool:
     return isinstance(value, np.ma.MaskedArray) and bool(np.ma.is_masked(value))
 
 
+def _floats(name: str, value: Any) -> np.ndarray:
+    """Real numbers as a float array, which may be the caller's own. NaN and infinity pass."""
+    if _has_masked(value):
+        raise InputError(f"{name} has masked values, which are not data: leave them out, or fill them in")
+    try:
+        if value is None or isinstance(value, str | bytes) or np.iscomplexobj(value):
+            raise TypeError
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of numbers, not {value!r}") from None
+
+
 def _finite(name: str, value: Any) -> Any:
     """A float, or a private float array; refuses anything else."""
     if isinstance(value, float | int) and math.isfinite(value):
         return float(value)
-    if _has_masked(value):
-        raise InputError(f"{name} has masked values, which are not data: leave them out, or fill them in")
-    try:
-        if isinstance(value, str | bytes) or np.iscomplexobj(value):
-            raise TypeError
-        array = np.array(value, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a number or an array of numbers, not {value!r}") from None
+    array = np.array(_floats(name, value))
     if array.size == 0 or not np.isfinite(array).all():
         raise InputError(f"{name} must be finite and not empty, but is {value!r}")
     return array if array.ndim else float(array)

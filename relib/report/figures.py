@@ -108,6 +108,11 @@ def subplots(
     return figure, axes
 
 
+def as_text(words: str) -> str:
+    """A user's words, in which matplotlib will not take $ for the start of mathematics."""
+    return words.replace("$", r"\$")
+
+
 def _inches(width: str) -> float:
     return _WIDTHS[_choice("width", width, _WIDTHS)] / _MM_PER_INCH
 

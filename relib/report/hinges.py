@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..errors import InputError
-from .figures import subplots
+from .figures import as_text, subplots
 from .inputs import Inputs
 from .ledger import Judgement
 from .outcomes import Measure, Outcome
@@ -38,7 +38,7 @@ def hinge_figure(judgements: Mapping[str, Judgement], inputs: Inputs) -> Figure:
             _draw_panel(ax, judgement, own)
         else:
             _draw_blank(ax)
-        ax.set(xlabel=label, title=f"{judgement.claim.where}: {judgement.verdict}".replace("$", r"\$"))
+        ax.set(xlabel=label, title=as_text(f"{judgement.claim.where}: {judgement.verdict}"))
     for spare in axes[len(bars) :]:
         spare.remove()
     return figure
@@ -81,7 +81,7 @@ def _draw_panel(ax: Axes, judgement: Judgement, bars: Mapping[str, list[Outcome]
     marks = _draw_marks(ax, judgement)
     shown = [*marks, *_values(outcome for outcomes in bars.values() for outcome in outcomes)]
     _scale_axis(ax, min(shown), max(shown))
-    ax.set_yticks(range(len(bars)), [name.replace("$", r"\$") for name in bars])
+    ax.set_yticks(range(len(bars)), [as_text(name) for name in bars])
     ax.set_ylim(len(bars) - 0.4, -0.6)
     ax.margins(x=0.08)
     ax.tick_params(axis="y", length=0)

@@ -11,7 +11,7 @@ from ..errors import InputError, _scalar
 from ..probability.variables.families import as_variable
 from ..probability.variables.fitting import FAMILIES, checked_sample, named, on_paper, plotting_positions
 from ..probability.variables.variable import Variable
-from .figures import subplots
+from .figures import as_text, subplots
 from .scales import RoundProbabilities, plain_logarithmic_ticks
 
 _SCALES = {"normal": "normal", "lognormal": "normal", "gumbel": "gumbel", "frechet": "gumbel", "weibull": "weibull"}
@@ -87,7 +87,7 @@ def probability_paper(
         ax.set_xscale("log")
         plain_logarithmic_ticks(ax.xaxis, x[0], x[-1])
     if label == _header(sample):
-        label = _as_text(label)
+        label = as_text(label)
     ax.plot(x[ranks], p[ranks], "o", color="black", markerfacecolor="none", markersize=3, mew=0.5, label=label)
     (curve,) = ax.plot(line.ppf(evenly_spaced), evenly_spaced, label="Fitted")
     if confidence is not None:
@@ -105,16 +105,12 @@ def _header(sample: ArrayLike) -> str:
     return str(name or "")
 
 
-def _as_text(words: str) -> str:
-    return words.replace("$", r"\$")
-
-
 def _labelled(ax: Axes | None, header: str) -> Axes:
     """Axes with both labels, in which the sample's header is never taken for mathematics."""
     if ax is None:
         ax = subplots(header or "Value")[1]
     if "$" in header:
-        ax.set_xlabel(ax.get_xlabel().replace(header, _as_text(header)))
+        ax.set_xlabel(ax.get_xlabel().replace(header, as_text(header)))
     ax.set_ylabel(ax.get_ylabel() or "Cumulative probability")
     return ax
 

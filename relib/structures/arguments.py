@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, _common_labels, _common_shape, _has_masked
+from ..errors import InputError, _common_labels, _common_shape, _floats
 
 Floats: TypeAlias = float | NDArray[np.float64]
 
@@ -23,7 +23,7 @@ class Arguments:
 
     def __init__(self, **values: ArrayLike) -> None:
         self._given = values
-        self.arrays = [_as_floats(name, value) for name, value in values.items()]
+        self.arrays = [_floats(name, value) for name, value in values.items()]
         self._by_name = dict(zip(values, self.arrays))
         _common_labels(", ".join(values), *values.values())
         _common_shape(", ".join(values), *self.arrays)
@@ -56,14 +56,3 @@ class Arguments:
             if table.shape == array.shape:
                 return type(table)(array, *table.axes)
         return array[()]
-
-
-def _as_floats(name: str, value: ArrayLike) -> np.ndarray:
-    if _has_masked(value):
-        raise InputError(f"{name} has masked values, which are not data: leave them out, or fill them in")
-    try:
-        if value is None or isinstance(value, str | bytes) or np.iscomplexobj(value):
-            raise TypeError
-        return np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a number or an array of numbers, not {value!r}") from None

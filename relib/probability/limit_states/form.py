@@ -9,14 +9,13 @@ from scipy.special import ndtr
 from ...errors import ConvergenceError, InputError
 from .evaluation import LimitState
 from .model import Model
-from .noise import irregular, measure_noise, noise_doubts
+from .noise import measure_noise, noise_doubts
 from .probes import look_elsewhere
 from .results import FormResult
-from .search import Found, Slopes, hasofer_lind, norm, search
+from .search import Found, Slopes, first_guess, hasofer_lind, norm, search
 
 ADVICE = "Try failure_probability, which needs no design point"
 
-_OFF_CENTRE = 0.01  # starting a little off the origin, in no special direction, escapes zero slopes and symmetries
 _RESTART_RADII = (2, 4, 6, 8, 10, 12, 14)  # Φ(−14) is 1e-44
 _JUST_PAST = 0.01  # how far beyond a design point g must have changed sign
 _NEARER = 1e-3  # a smaller gain in β is none
@@ -108,7 +107,7 @@ def local_design_point(g: LimitState, at_origin: np.ndarray) -> Found:
     if np.isnan(at_origin).any():
         raise InputError(f"g is undefined (NaN) at the variables' medians{model._where(cases[np.isnan(at_origin)])}")
     side = np.where(at_origin > 0, 1.0, -1.0)
-    start = _OFF_CENTRE * irregular(g.dimension)[:, None].repeat(len(cases), axis=1)
+    start = first_guess(g.dimension).repeat(len(cases), axis=1)
     best = hasofer_lind(Slopes(g), start, cases)
     if (unsettled := ~best.converged).any():
         best.replace(unsettled, search(g, start[:, unsettled], cases[unsettled]))

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
+from ..variables.laws import tail_mean
 from .evaluation import LimitState
 from .model import Model
 from .search import SAME_POINT, Found, Slopes, columns, dot, hasofer_lind, norm, search, tangent_plane
@@ -266,7 +267,5 @@ def _adds_to_pf(u: np.ndarray, v: np.ndarray) -> np.ndarray:
     """Whether the half-space beyond the further of two points adds noticeably to that beyond the nearer."""
     near, far = np.minimum(norm(u), norm(v)), np.maximum(norm(u), norm(v))
     rho = np.clip(dot(u, v) / (near * far), -1, 1)
-    tail = log_ndtr(-far)
-    mean_of_tail = np.exp(-(far**2) / 2 - tail) / np.sqrt(2 * np.pi)
-    outside_the_nearer = ndtr((near - rho * mean_of_tail) / np.sqrt(1 - rho**2))
-    return np.exp(tail - log_ndtr(-near)) * outside_the_nearer > _MATTERS
+    outside_the_nearer = ndtr((near - rho * tail_mean(far)) / np.sqrt(1 - rho**2))
+    return np.exp(log_ndtr(-far) - log_ndtr(-near)) * outside_the_nearer > _MATTERS

@@ -11,8 +11,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .evaluation import LimitState
-from .noise import FORWARD_LIMIT, central_step, forward_step
+from .noise import FORWARD_LIMIT, central_step, forward_step, irregular
 
+_OFF_CENTRE = 0.01  # starting a little off the origin, in no special direction, escapes zero slopes and symmetries
 _HL_STEPS = 12  # an iteration that has not settled by then is better handed over
 _SETTLED = 3e-5  # the length of the last step; β's error is of the order of its square
 _POLISHED = 1e-8  # the same, for `polished`
@@ -98,6 +99,11 @@ def _stencil(u: np.ndarray, step: np.ndarray) -> np.ndarray:
     points = u[:, None].repeat(len(u) + 1, axis=1)
     np.einsum("iis->is", points[:, 1:])[...] += step  # a view of the diagonal
     return points
+
+
+def first_guess(dimension: int) -> np.ndarray:
+    """Where a search begins, as a column."""
+    return _OFF_CENTRE * irregular(dimension)[:, None]
 
 
 def tangent_plane(u: np.ndarray, value: np.ndarray, gradient: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

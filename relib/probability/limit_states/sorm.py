@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from ...errors import ConvergenceError
+from ..variables.laws import tail_mean
 from .evaluation import LimitState
 from .form import ADVICE, design_point, form_result
 from .model import Model
@@ -61,7 +62,7 @@ def _sorm(g: LimitState) -> FormResult:
     curvatures, with_double_step = np.concatenate(parts, axis=-1)
 
     tail = log_ndtr(-abs(found.beta))  # ln of the probability beyond the tangent plane
-    hazard = np.exp(-(found.beta**2) / 2 - tail) / np.sqrt(2 * np.pi)
+    hazard = tail_mean(abs(found.beta))
     correction = -np.log1p(hazard * curvatures).sum(axis=0) / 2
     check = -np.log1p(hazard * with_double_step).sum(axis=0) / 2
 

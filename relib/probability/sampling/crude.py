@@ -11,8 +11,9 @@ from ...errors import _count, _warn
 from ..limit_states.evaluation import LimitState, OutOfBudget
 from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
+from ..variables.seeds import Seed
 from .core import Z_95
-from .reporting import Seed, affordable_points, checked_for_undefined, doubted, each_case, short_of_cov
+from .reporting import affordable_points, checked_for_undefined, doubted, each_case, short_of_cov
 
 _MISS = 0.05  # the chance that an interval misses Pf
 _FEW_FAILURES = 10  # with fewer, the standard error is itself too uncertain to quote

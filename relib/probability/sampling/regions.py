@@ -8,10 +8,11 @@ anywhere new. Arrays of points are shaped (variable, point).
 
 import numpy as np
 from numpy.linalg import norm
-from scipy.special import erfcx, log_ndtr, softmax
+from scipy.special import log_ndtr, softmax
 
 from ..limit_states.evaluation import LimitState
 from ..limit_states.search import tangent_plane
+from ..variables.laws import tail_mean
 from .mixture import Gaussian
 
 # Distances are in standard deviations.
@@ -63,7 +64,7 @@ class Regions:
         cluster = Gaussian.round(centre)
         if smooth:
             axis = centre / beta
-            mean = np.sqrt(2 / np.pi) / erfcx(beta / np.sqrt(2))  # φ(β)/Φ(−β)
+            mean = tail_mean(beta)
             cluster = Gaussian(mean * axis, axis[None], np.sqrt([1 - mean * (mean - beta)]), 1.0)
         self.centres, self.betas = np.column_stack([self.centres, centre]), np.append(self.betas, beta)
         self.clusters.append(cluster)

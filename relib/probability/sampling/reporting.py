@@ -2,30 +2,22 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
 
-from ...errors import ConvergenceError, InputError, _warn
+from ...errors import ConvergenceError, _warn
 from ..limit_states.evaluation import LimitState, OutOfBudget
 from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
+from ..variables.seeds import Seed, generator
 
-Seed = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
 Sampler = Callable[[LimitState, np.random.Generator], SamplingResult]
 
 _NEGLIGIBLE_SHARE = 0.01  # of Pf, for the probability that g is undefined
 _NUMBER = re.compile(r"\d[\d,.]*(e[-+]\d+)?")
-
-
-def generator(seed: Seed) -> np.random.Generator:
-    """NumPy's generator for a user's seed."""
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise InputError(f"seed must be a whole number from 0 up, a NumPy Generator or None; not {seed!r}") from None
 
 
 def each_case(model: Model, sampler: Sampler, seed: Seed, executor: Executor | None, budget: float) -> SamplingResult:

@@ -11,18 +11,17 @@ from scipy.special import ndtr, ndtri
 from ...errors import ConvergenceError, _count
 from ..limit_states.evaluation import LimitState, OutOfBudget
 from ..limit_states.model import Model
-from ..limit_states.noise import irregular
 from ..limit_states.results import SamplingResult
-from ..limit_states.search import search
+from ..limit_states.search import first_guess, search
+from ..variables.seeds import Seed
 from .core import batch_size, checked_cov, normal_mean
 from .crude import crude_to_cov
 from .mixture import Gaussian, Mixture, fitted
 from .regions import Regions
-from .reporting import Seed, affordable_points, checked_for_undefined, doubted, each_case, short_of_cov
+from .reporting import affordable_points, checked_for_undefined, doubted, each_case, short_of_cov
 from .subset import subset_simulation
 
 _COMMON = 0.1  # above this Pf, weighting the points gains too little over counting them
-_OFF_CENTRE = 0.01  # starting a little off the origin escapes zero slopes and symmetries
 _SEARCH_STEPS = 20  # a search that needs more has met a corner, and the scouts are cheaper
 _WELL_PAST = 0.3  # standard deviations beyond a design point: if g is safe there, it only touched zero
 _SCOUTS_TIMES_COV = 10  # subset simulation gets 10/cov points a level: a tight c.o.v. earns a closer look,
@@ -139,7 +138,7 @@ def failure_probability(
 def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
     """Begin at the design point that g's slope leads to."""
     regions = Regions(g, rng)
-    start = _OFF_CENTRE * irregular(g.dimension)[:, None]
+    start = first_guess(g.dimension)
     points = regions.design_points(start)
     if not points.size:  # g = 0 is too curved for plain steps
         found = search(g, start, np.zeros(1, int), _SEARCH_STEPS)

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import nnls, root
-from scipy.special import erfcx, log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp
 
-from ..sampling.reporting import Seed
+from ..variables.laws import tail_mean
 from ..variables.nataf import square_root
+from ..variables.seeds import Seed
 from .margins import TIE_DIGITS, Betas, checked_margins
 from .quasi_random import probability
 
@@ -109,19 +110,14 @@ def conditional_betas(betas: Betas, correlation: ArrayLike) -> np.ndarray:
         spread = np.sqrt(max(covariance[i, i], _LEAST_VARIANCE))
         indices[i] = (beta[i] - mean[i]) / spread
         slopes = covariance[i] / spread  # of each margin's regression on this one
-        mean = mean + _tail_mean(indices[i]) * slopes
+        mean = mean + tail_mean(indices[i]) * slopes
         covariance = covariance - _lost_variance(indices[i]) * np.outer(slopes, slopes)
     return indices
 
 
-def _tail_mean(x: np.ndarray) -> np.ndarray:
-    """φ(x)/Φ(−x): the mean of a standard normal beyond x."""
-    return np.sqrt(2 / np.pi) / erfcx(x / np.sqrt(2))
-
-
 def _lost_variance(x: np.ndarray) -> np.ndarray:
-    """1 less the variance of a standard normal beyond x. It is also the slope of `_tail_mean`."""
-    mean = _tail_mean(x)
+    """1 less the variance of a standard normal beyond x. It is also the slope of `tail_mean`."""
+    mean = tail_mean(x)
     return np.clip(mean * (mean - x), 0, 1)
 
 
@@ -166,7 +162,7 @@ def _ordered_cholesky(rows: np.ndarray, beta: np.ndarray, binding: np.ndarray) -
         direction = rest[pivot] / spreads[pivot]
         column = np.where(free, rest @ direction, 0)
         rest -= np.outer(column, direction)
-        expected += column * _tail_mean(indices[pivot])
+        expected += column * tail_mean(indices[pivot])
         columns.append(column)
         pivots.append(pivot)
 
@@ -180,7 +176,7 @@ def _tilts(lower: np.ndarray, beta: np.ndarray, multipliers: np.ndarray) -> np.n
     def equations(unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         x, mu = np.split(unknowns, 2)
         bounds = beta / diagonal - strict @ x - mu
-        means = _tail_mean(bounds)
+        means = tail_mean(bounds)
         residuals = np.concatenate([mu + means - x, strict.T @ means - mu])
         slopes = -_lost_variance(bounds)[:, None] * np.hstack([strict, identity])  # of the means, in x and μ
         jacobian = np.block([[-identity, identity], [zeros, -identity]]) + np.vstack([slopes, strict.T @ slopes])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ...errors import ConvergenceError
-from ..sampling.reporting import Seed, generator
+from ..variables.seeds import Seed, generator
 
 _COV = 0.001  # so that 1% is ten standard errors
 _WORST_COV = 0.003  # accepted when the points run out: 1% is then still over three

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri, ndtri_exp
 
-from ..sampling.reporting import Seed
 from ..variables.nataf import square_root
+from ..variables.seeds import Seed
 from .margins import TIE_DIGITS, Betas, checked_margins
 from .quasi_random import probability
 

@@ -20,6 +20,7 @@ from ...errors import (
     _warn,
 )
 from ..limit_states.gateway import UserFunction
+from ..variables.laws import StandardNormal
 from ..variables.seeds import NO_SEED, Seed, generator
 from ..variables.variable import Values
 
@@ -35,8 +36,7 @@ _MOST_BARRIER_VALUES = 2**23
 _TOO_COARSE = 0.1  # the share of Pf that a barrier's bends between the given times may hide without a warning
 
 
-def _phi(z: Values) -> Values:
-    return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+_phi = StandardNormal().pdf
 
 
 class GaussianLoad:

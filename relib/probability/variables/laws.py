@@ -7,7 +7,7 @@ probable as the standard normal value u. Those that are fitted by likelihood hav
 from typing import Any
 
 import numpy as np
-from scipy.special import betaln, log_ndtr, ndtr, ndtri, stdtr, stdtrit
+from scipy.special import betaln, erfcx, log_ndtr, ndtr, ndtri, stdtr, stdtrit
 
 
 class StandardNormal:
@@ -33,6 +33,11 @@ class StandardNormal:
 
     def from_normal(self, u: Any) -> Any:
         return u
+
+
+def tail_mean(x: Any) -> Any:
+    """φ(x)/Φ(−x): the mean of a standard normal beyond x. This form keeps its digits far into the tail."""
+    return np.sqrt(2 / np.pi) / erfcx(x / np.sqrt(2))
 
 
 class StandardGumbel:

@@ -1,9 +1,12 @@
-"""Random streams for calls that name no seed: independent of each other, yet the same each time a script runs."""
+"""Random streams from seeds. Those with no seed are independent of each other, yet the same each time a script runs."""
 
 import itertools
+from collections.abc import Sequence
 from enum import Enum
 
 import numpy as np
+
+from ...errors import InputError
 
 
 class _Unseeded(Enum):
@@ -14,7 +17,7 @@ class _Unseeded(Enum):
 
 
 NO_SEED = _Unseeded.NO_SEED
-Seed = int | np.random.Generator | np.random.SeedSequence | _Unseeded | None
+Seed = int | Sequence[int] | np.random.Generator | np.random.SeedSequence | _Unseeded | None
 
 _ENTROPY = int.from_bytes(b"relib: unseeded", "big")  # any number that nobody would give as a seed
 _calls = itertools.count()
@@ -22,8 +25,15 @@ _calls = itertools.count()
 
 def generator(seed: Seed) -> np.random.Generator:
     """The generator for a seed, as in `numpy.random.default_rng`. NO_SEED takes the next of a series of streams."""
-    if seed is not NO_SEED:
+    if seed is NO_SEED:
+        return _next_stream()
+    try:
         return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number from 0 up, a NumPy Generator or None; not {seed!r}") from None
+
+
+def _next_stream() -> np.random.Generator:
     from multiprocessing import parent_process
 
     if parent_process() is not None:  # each worker of a pool would count from the same place, and repeat the others

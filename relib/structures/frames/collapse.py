@@ -6,7 +6,8 @@ import numpy as np
 
 from ...probability.limit_states.results import SamplingResult
 from ...probability.sampling.core import checked_cov
-from .estimate import Seed, as_estimate, mean_over_frames
+from ...probability.variables.seeds import Seed
+from .estimate import as_estimate, mean_over_frames
 from .frame_model import FrameModel, checked_model
 from .pushover import collapses
 from .weak_frames import collapsing_frames

@@ -14,9 +14,8 @@ from scipy.special import ndtri
 from ...errors import ConvergenceError
 from ...probability.sampling.core import Mean, normal_mean
 from ...probability.sampling.mixture import Mixture
+from ...probability.variables.seeds import Seed, generator
 from .frame_model import FrameModel
-
-Seed = int | np.random.Generator | None
 
 _MOST_STRENGTHS = 2**26  # drawn in one run, which is some minutes' work on a large frame
 
@@ -38,7 +37,7 @@ def mean_over_frames(
 ) -> Mean:
     """The mean of `chances`, a function of the strengths (variable, frame), to the c.o.v. `cov` in its first row."""
     budget = _MOST_STRENGTHS // start.dimension
-    mean = normal_mean(lambda u: np.asarray(chances(model._sample(u))), start, cov, np.random.default_rng(seed), budget)
+    mean = normal_mean(lambda u: np.asarray(chances(model._sample(u))), start, cov, generator(seed), budget)
     pf, error = mean.value[0], mean.error[0]
     if not pf > 0:
         raise ConvergenceError(f"none of {mean.evaluations:,} frames could fail: the load never reaches their strength")

@@ -175,6 +175,12 @@ class Frame:
         return Margin({self._names[i]: float(row[i]) for i in np.flatnonzero(abs(row) > NEGLIGIBLE)})
 
 
+def check_frame(frame: Frame) -> None:
+    """Refuse anything but a Frame."""
+    if not isinstance(frame, Frame):
+        raise InputError(f"expected a Frame, not {frame!r}")
+
+
 def _stiffness_grid(name: str, value: ArrayLike, storeys: int, across: int) -> np.ndarray:
     stiffness, shape = _positive(f"the stiffness {name}", value), (storeys, across)
     if np.shape(stiffness) not in ((), shape, (storeys, 1), (1, across)):

@@ -10,7 +10,7 @@ from ...errors import InputError, _choice, _finite, _scalar, _warn
 from ...probability.limit_states.results import SamplingResult
 from ...probability.variables.families import Normal, Variable, as_variable
 from .collapse import simulate_collapse
-from .frame import Frame
+from .frame import Frame, check_frame
 from .frame_model import FrameModel
 from .stable_configuration import stable_configuration
 from .unzipping import unzip
@@ -64,8 +64,7 @@ def design_frame(
     >>> design_frame(Frame([4], [8]), Normal(200, cov=0.7), shear=3).shear
     Normal(mean=367.2, std=55.08)
     """
-    if not isinstance(frame, Frame):
-        raise InputError(f"expected a Frame, not {frame!r}")
+    check_frame(frame)
     load, layout = as_variable(load, "load", sweep=False), frame._layout
     in_first_storey = layout.storey[::2] == 0  # by member
     beam = column = in_shear = None

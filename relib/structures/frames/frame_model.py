@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InputError, _common_labels, _finite
 from ...probability.variables.families import Variable, as_variable
 from .damage import State
-from .frame import Frame
+from .frame import Frame, check_frame
 from .margin import Margin
 
 _LEAST_STRENGTH = 1e-9  # of the mean: a normal strength can be negative, and such a member has next to none
@@ -51,8 +51,7 @@ class FrameModel:
         shear: Variable | None = None,
         correlation: float = 0.0,
     ) -> None:
-        if not isinstance(frame, Frame):
-            raise InputError(f"expected a Frame, not {frame!r}")
+        check_frame(frame)
         if column is None and shear is None:
             raise InputError("the frame cannot collapse unless its columns can fail: give column= or shear=")
         if np.ndim(correlation := _finite("correlation", correlation)) or not 0 <= correlation <= 1:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import ConvergenceError, InputError
-from .frame import Frame
+from .frame import Frame, check_frame
 from .layout import Layout
 from .limit_analysis import limit_loads
 
@@ -52,8 +52,7 @@ def collapse_load(frame: Frame, moments: ArrayLike = np.inf, shears: ArrayLike =
     >>> round(collapse_load(Frame([4], [8]), moments=[[500], [300], [500]]))
     400
     """
-    if not isinstance(frame, Frame):
-        raise InputError(f"expected a Frame, not {frame!r}")
+    check_frame(frame)
     if np.ma.is_masked(moments) or np.ma.is_masked(shears):
         raise InputError("a masked strength has no value: use np.inf for a site that cannot fail")
     try:

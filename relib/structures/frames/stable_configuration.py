@@ -8,8 +8,9 @@ import numpy as np
 from ...errors import ConvergenceError, _count
 from ...probability.limit_states.results import SamplingResult
 from ...probability.sampling.core import checked_cov
+from ...probability.variables.seeds import Seed
 from .damage import Failure, State
-from .estimate import Seed, as_estimate, mean_over_frames
+from .estimate import as_estimate, mean_over_frames
 from .frame_model import FrameModel, checked_model
 from .weak_frames import damaged_frames
 

@@ -10,7 +10,8 @@ from ...errors import InputError, _count
 from ...probability.limit_states.results import SamplingResult
 from ...probability.sampling.core import checked_cov
 from ...probability.sampling.mixture import Mixture
-from .estimate import Seed, as_estimate, mean_over_frames
+from ...probability.variables.seeds import Seed, generator
+from .estimate import as_estimate, mean_over_frames
 from .failure_tree import Branch, FailureTree
 from .frame_model import FrameModel, checked_model
 from .margin import Margin
@@ -119,7 +120,7 @@ def unzip(
     >>> round(found.beta, 1)
     2.7
     """
-    model, cov, rng = checked_model(model), checked_cov(cov), np.random.default_rng(seed)
+    model, cov, rng = checked_model(model), checked_cov(cov), generator(seed)
     if not isinstance(width, Real) or not width >= 0:
         raise InputError(f"width must be zero or positive, not {width!r}")
     most_kept = np.inf if keep is None else _count("keep", keep)
