@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as some
-from structuralcodes.codes import ec2_2004, mc2010
 
 import relib as rl
 from relib.structures import (
@@ -53,6 +52,7 @@ def test_the_example_on_the_jsce_forum():
 
 @given(beams(), some.booleans())
 def test_the_first_eurocode_against_structuralcodes(beam, design):
+    ec2_2004 = pytest.importorskip("structuralcodes.codes.ec2_2004")
     fc, b, d, As, _ = beam.values()
     theirs = ec2_2004.VRdc(fc, d, As, b, NEd=0, Ac=b * d, fcd=fc, gamma_c=1.5 if design else 1)
     assert shear_en_1992_2004(**beam, design=design) == pytest.approx(theirs, rel=1e-12)
@@ -61,6 +61,7 @@ def test_the_first_eurocode_against_structuralcodes(beam, design):
 @given(beams(), some.floats(4, 40), some.floats(1.9e5, 2.1e5), some.booleans())
 def test_the_model_code_against_structuralcodes(beam, aggregate, Es, design):
     """Loaded to our strength, the beam has just that strength by their formula."""
+    mc2010 = pytest.importorskip("structuralcodes.codes.mc2010")
     fc, b, d, As, a = beam.values()
     V = shear_model_code_2010(**beam, aggregate=aggregate, Es=Es, design=design)
     loads = mc2010.create_load_dict(Med=V * (a - d), Ved=V, Ned=0, delta_e=0)
@@ -71,6 +72,7 @@ def test_the_model_code_against_structuralcodes(beam, aggregate, Es, design):
 @pytest.mark.parametrize("fc, a, aggregate", [(70, 1500, 16), (70.1, 1500, 16), (30, 250, 16), (30, 1500, 32)])
 def test_the_model_code_at_its_switches(fc, a, aggregate):
     """At 70 MPa the aggregate still counts; a moment counts by its size; and kdg has a floor."""
+    mc2010 = pytest.importorskip("structuralcodes.codes.mc2010")
     V = shear_model_code_2010(fc, 300, 500, 1500, a, aggregate=aggregate, check=False)
     loads = mc2010.create_load_dict(Med=abs(V * (a - 500)), Ved=V, Ned=0, delta_e=0)
     assert V == pytest.approx(mc2010.v_rdc_approx2(fc, 450, 300, aggregate, 2e5, 1500, loads), rel=1e-12)

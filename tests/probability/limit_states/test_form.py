@@ -1,12 +1,10 @@
 import numpy as np
-import openturns as ot
 import pytest
 from pytest import approx
 from scipy import stats
 
 import relib as rl
 from benchmarks.problems import BEAM, FLEXURE, INDICES, beam, flexure, normal_model, vector_model
-from benchmarks.speed import ot_beta, ot_form
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -30,11 +28,17 @@ def test_lognormals_have_the_closed_form_however_g_is_written(g):
 
 @pytest.mark.parametrize("g, table", [(beam, BEAM), (flexure, FLEXURE)])
 def test_form_agrees_with_openturns(g, table):
+    ot = pytest.importorskip("openturns")
+    from benchmarks.speed import ot_beta
+
     theirs = ot_beta(ot.PythonFunction(len(table), 1, lambda x: [g(*x)]), table)
     assert rl.form(normal_model(g, table)).beta == approx(theirs, abs=1e-4)
 
 
 def test_form_and_sorm_agree_with_openturns_on_mixed_laws():
+    ot = pytest.importorskip("openturns")
+    from benchmarks.speed import ot_form
+
     laws = [ot.LogNormalMuSigma(10, 1.5), ot.WeibullMinMuSigma(5, 0.6), ot.GumbelMuSigma(15, 4)]
     vector = ot.RandomVector(ot.JointDistribution([law.getDistribution() for law in laws]))
     g = ot.SymbolicFunction(["a", "b", "c"], ["a*b - c"])

@@ -1,5 +1,4 @@
 import numpy as np
-import openturns as ot
 import pandas as pd
 import pytest
 from pytest import approx
@@ -9,17 +8,19 @@ import relib as rl
 
 FIVE = [31.2, 28.4, 35.0, 30.1, 33.3]
 FACTORIES = {
-    "normal": (rl.Normal, ot.Normal(10, 2)),
-    "lognormal": (rl.LogNormal, ot.LogNormal(2.3, 0.2)),
-    "gumbel": (rl.Gumbel, ot.Gumbel(1.5, 9)),
-    "frechet": (rl.Frechet, ot.Frechet(9, 7)),
-    "weibull": (rl.Weibull, ot.WeibullMin(11, 6)),
+    "normal": (rl.Normal, lambda ot: ot.Normal(10, 2)),
+    "lognormal": (rl.LogNormal, lambda ot: ot.LogNormal(2.3, 0.2)),
+    "gumbel": (rl.Gumbel, lambda ot: ot.Gumbel(1.5, 9)),
+    "frechet": (rl.Frechet, lambda ot: ot.Frechet(9, 7)),
+    "weibull": (rl.Weibull, lambda ot: ot.WeibullMin(11, 6)),
 }
 
 
 @pytest.mark.parametrize("family", FACTORIES)
 def test_maximum_likelihood_agrees_with_openturns(family):
-    kind, start = FACTORIES[family]
+    ot = pytest.importorskip("openturns")
+    kind, twin = FACTORIES[family]
+    start = twin(ot)
     sample = kind(10, cov=0.2).sample(200, seed=1)
     factory = ot.MaximumLikelihoodFactory(start)
     if start.getParameterDimension() == 3:
@@ -32,6 +33,7 @@ def test_maximum_likelihood_agrees_with_openturns(family):
 
 @pytest.mark.parametrize("shape", [-0.2, 0.0, 0.3])
 def test_gev_agrees_with_openturns(shape):
+    ot = pytest.importorskip("openturns")
     sample = rl.GEV(4, 0.2, shape).sample(300, seed=2)
     theirs = ot.GeneralizedExtremeValueFactory().buildMethodOfLikelihoodMaximization(sample[:, None])
     ours = rl.fit(sample, "gev")

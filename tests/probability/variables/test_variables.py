@@ -3,7 +3,6 @@ import subprocess
 import sys
 
 import numpy as np
-import openturns as ot
 import pandas as pd
 import pytest
 from conftest import ROOT
@@ -37,10 +36,11 @@ def test_both_tails_keep_their_digits(family):
 
 @pytest.mark.parametrize(
     "ours, theirs",
-    [(rl.LogNormal, ot.LogNormalMuSigma), (rl.Gumbel, ot.GumbelMuSigma), (rl.Weibull, ot.WeibullMinMuSigma)],
+    [(rl.LogNormal, "LogNormalMuSigma"), (rl.Gumbel, "GumbelMuSigma"), (rl.Weibull, "WeibullMinMuSigma")],
 )
 def test_quantiles_agree_with_openturns(ours, theirs):
-    law = theirs(10, 3).getDistribution()
+    ot = pytest.importorskip("openturns")
+    law = getattr(ot, theirs)(10, 3).getDistribution()
     assert ours(10, std=3).ppf([0.01, 0.7]) == approx([law.computeQuantile(p)[0] for p in (0.01, 0.7)], rel=1e-5)
 
 

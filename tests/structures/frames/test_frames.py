@@ -2,7 +2,6 @@ import pickle
 
 import numpy as np
 import pytest
-from anastruct import SystemElements
 from hypothesis import given, settings
 from hypothesis import strategies as some
 from pytest import approx
@@ -31,7 +30,7 @@ def random_frame(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_elastic_moments_agree_with_anastruct(seed):
     frame, EI, loads, _ = random_frame(seed)
-    peer = SystemElements()
+    peer = pytest.importorskip("anastruct").SystemElements()
     for member, stiffness in zip(frame.members, EI):
         peer.add_element(sorted(member.tolist()), EA=1e9, EI=1e3 * stiffness)
     for number, node in peer.node_map.items():
