@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError
-from .gateway import Answer, UserFunction
 from .model import Model
 from .noise import measure_noise, stair_noise
+from .user_function import Answer, UserFunction
 
 _QUIET_SECONDS = 3  # a shorter analysis shows no progress bar
 

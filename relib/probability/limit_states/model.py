@@ -14,7 +14,7 @@ from ...errors import InputError, _by_label, _common_labels, _common_shape, _fin
 from ..variables.families import Normal, as_variable, is_variable
 from ..variables.nataf import checked_correlation, normal_correlation
 from ..variables.variable import Distribution
-from .gateway import checked_vectorized, match_arguments
+from .user_function import checked_vectorized, match_arguments
 
 _CASES_NAMED = 8  # a message lists no more of a sweep's cases than this
 _LEVEL = 1e-7  # a smaller part of a unit gradient is the rounding of its differences

@@ -19,7 +19,7 @@ from ...errors import (
     _scalar,
     _warn,
 )
-from ..limit_states.gateway import UserFunction
+from ..limit_states.user_function import UserFunction
 from ..variables.laws import StandardNormal
 from ..variables.seeds import NO_SEED, Seed, generator
 from ..variables.variable import Values

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError, _count, _finite, _scalar, _warn
-from ..limit_states.gateway import UserFunction, match_arguments
+from ..limit_states.user_function import UserFunction, match_arguments
 from ..variables.variable import Values
 from .extremes import extremes
 

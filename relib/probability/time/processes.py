@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...errors import InputError, _choice, _count, _scalar, _warn
-from ..limit_states.gateway import UserFunction, match_arguments
+from ..limit_states.user_function import UserFunction, match_arguments
 from ..variables.families import as_variable
 from ..variables.laws import StandardGumbel
 from ..variables.seeds import NO_SEED, Seed, generator

@@ -1,4 +1,4 @@
-"""The one gateway to a user's function: whatever in relib calls such a function calls it through `UserFunction`.
+"""Calling a user's function: whatever in relib calls one does so through `UserFunction`.
 
 A function means what it returns for one point, alone. Calling it with arrays of points is only a short cut, and code
 written for scalars may take arrays and mix them: `np.mean([S1, S2])` averages the whole batch, and

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.special import ndtr
 
 import relib as rl
-from relib.probability.limit_states.gateway import UserFunction
+from relib.probability.limit_states.user_function import UserFunction
 
 
 def N(mean, std):
