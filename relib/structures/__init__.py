@@ -3,10 +3,11 @@
 from .cracking import SimpleBeam, creep_coefficient
 from .frames.collapse import simulate_collapse
 from .frames.frame import Frame
-from .frames.frame_design import design_frame, least_shear_target
+from .frames.frame_design import design_frame
 from .frames.frame_model import FrameModel
 from .frames.margin import Margin
 from .frames.pushover import collapse_load
+from .frames.shear_target import design_curves, least_shear_target
 from .frames.stable_configuration import stable_configuration
 from .frames.unzipping import unzip
 from .sections import whitney_capacity, working_stresses
@@ -20,6 +21,7 @@ __all__ = [
     "SimpleBeam",
     "collapse_load",
     "creep_coefficient",
+    "design_curves",
     "design_frame",
     "least_shear_target",
     "shear_aci_318_19",

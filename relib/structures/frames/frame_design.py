@@ -1,25 +1,14 @@
-"""Sizing a frame to target indices, and the shear target that keeps it ductile (Saikawa, sections 3 and 4)."""
-
-from collections.abc import Callable
-from functools import cache
-from typing import Literal
+"""Sizing a frame to target indices (Saikawa, section 3)."""
 
 import numpy as np
 
-from ...errors import InputError, _choice, _finite, _scalar, _warn
-from ...probability.limit_states.results import SamplingResult
+from ...errors import InputError, _finite, _scalar
 from ...probability.variables.families import Normal, Variable, as_variable
-from .collapse import simulate_collapse
 from .frame import Frame, check_frame
 from .frame_model import FrameModel
-from .stable_configuration import stable_configuration
-from .unzipping import unzip
 
-_SHEAR_COV = 0.15  # the paper's usual value
+SHEAR_COV = 0.15  # the paper's usual value
 _ANGLES = np.linspace(0, np.pi / 2, 4001)  # fine enough to size a strength to seven digits
-_LEAST_TARGET = 0.01  # a target must be positive
-_STEP = 0.5  # the shear target usually lies about this near to the system index that it must match
-_TARGET_TOLERANCE = 0.01  # about the sampling error of the two indices
 
 
 def design_frame(
@@ -30,7 +19,7 @@ def design_frame(
     shear: float | None = None,
     column_factor: float = 1.5,
     bending_cov: float = 0.1,
-    shear_cov: float = _SHEAR_COV,
+    shear_cov: float = SHEAR_COV,
     correlation: float = 0.0,
 ) -> FrameModel:
     """A frame with normal strengths that meet target indices under elastic forces (Saikawa, section 3).
@@ -87,69 +76,3 @@ def _strength(load: Variable, target: float, cov: float, demand: float) -> Norma
     loads = load._from_normal(target * np.cos(_ANGLES))
     strength_over_mean = 1 - cov * target * np.sin(_ANGLES)
     return Normal((loads / strength_over_mean).max() * demand, cov=cov)
-
-
-def least_shear_target(
-    frame: Frame, load: Variable, bending: float, *, method: Literal["paper", "simulation"] = "paper", **design: float
-) -> float:
-    """The least shear target at which brittle failure is no likelier than collapse in bending (Saikawa, section 4.1).
-
-    Parameters
-    ----------
-    frame : Frame
-        The frame.
-    load : Variable
-        The total sideways load P (force).
-    bending : float
-        The beams' target index in bending.
-    method : {"paper", "simulation"}
-        With "paper", β-unzipping gives the bending side and the first cut set the shear side, as in Saikawa's chart.
-        With "simulation", both are simulated collapses.
-    **design
-        `column_factor`, `bending_cov`, `shear_cov` and `correlation`, as for `design_frame`.
-
-    Returns
-    -------
-    float
-        The columns' target index in shear, to about 0.02. A doubt about either side is a DoubtWarning.
-
-    Examples
-    --------
-    >>> from relib import Normal
-    >>> from relib.structures import Frame, least_shear_target
-    >>> round(least_shear_target(Frame([4, 4], [8], 1, 2), Normal(200, cov=0.7), bending=2), 1)
-    3.3
-    """
-    as_in_paper = _choice("method", method, ("paper", "simulation")) == "paper"
-    ductile = design_frame(frame, load, bending=bending, **design)
-    in_bending = unzip(ductile) if as_in_paper else simulate_collapse(ductile)
-
-    @cache
-    def in_shear(target: float) -> SamplingResult:
-        brittle = design_frame(frame, load, shear=target, **design)
-        return stable_configuration(brittle, cov=0.01) if as_in_paper else simulate_collapse(brittle)
-
-    def excess(target: float) -> float:
-        return in_shear(target).beta - in_bending.beta
-
-    most = 0.99 / design.get("shear_cov", _SHEAR_COV)  # no normal strength has an index of 1/c.o.v.
-    target = _root(excess, start=in_bending.beta - _STEP, most=most)
-    if target is None:
-        wanted = in_bending.beta
-        raise InputError(f"no shear target from 0 to {most:.2f} matches the system index in bending, {wanted:.2f}")
-    for doubt in in_bending.doubts + in_shear(target).doubts:
-        _warn(doubt)
-    return target
-
-
-def _root(rising: Callable[[float], float], start: float, most: float) -> float | None:
-    """The target at which a rising function is zero. It is bracketed in steps, since a high target is costly to try."""
-    from scipy.optimize import brentq
-
-    here = float(np.clip(start, _LEAST_TARGET, most))
-    step = _STEP if rising(here) < 0 else -_STEP
-    while (there := float(np.clip(here + step, _LEAST_TARGET, most))) != here:
-        if rising(here) * rising(there) <= 0:
-            return float(brentq(rising, here, there, xtol=_TARGET_TOLERANCE))
-        here = there
-    return None

@@ -1,6 +1,7 @@
 """The stable-configuration method (Quek and Ang 1986): a frame stands if any of its damaged states is stable."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...probability.limit_states.results import SamplingResult
 from ...probability.sampling.core import checked_cov
 from ...probability.variables.seeds import Seed
 from .damage import Failure, State
-from .estimate import as_estimate, mean_over_frames
+from .estimate import Estimate, as_estimate, mean_over_frames
 from .frame_model import FrameModel, checked_model
 from .weak_frames import damaged_frames
 
@@ -51,6 +52,7 @@ def stable_configuration(
 
     That is P(∩ C_i), where the cut set C_i is the union of configuration i's branches (Quek and Ang 1986). The first
     order is the probability of a first failure. Higher orders come down towards the probability of collapse.
+    Saikawa uses the second.
 
     Parameters
     ----------
@@ -79,38 +81,46 @@ def stable_configuration(
     {(): (7, 8), (7,): (8,), (8,): (7,)}
     """
     model, order, cov = checked_model(model), _count("order", order), checked_cov(cov)
-    levels, network = _network(model, order, _count("max_states", max_states))
+    levels = _levels(model, order, _count("max_states", max_states))
     cut_sets: dict[Sites, Sites] = {}
-    for name, _, site in network:
-        cut_sets[name] = (*cut_sets.get(name, ()), site)
+    network: list[tuple[Sites, Sites | str, int]] = []
+    for level, following in pairwise(levels):
+        for path in _paths(model, level):
+            name, site = _name(path[:-1]), path[-1].site + 1
+            cut_sets[name] = (*cut_sets.get(name, ()), site)
+            network.append((name, _name(path) if frozenset(path) in following else "collapse", site))
+    method = f"Stable configuration, order {order}"
+    estimate = network_estimate(model, order, cov, seed)
+    return NetworkResult(method=method, cut_sets=cut_sets, network=tuple(network), **estimate)
+
+
+def network_estimate(model: FrameModel, order: int, cov: float, seed: Seed) -> Estimate:
+    """The method's Pf alone. It needs no configuration of the last and largest level, where the branches end."""
+    levels = _levels(model, order - 1, most=np.inf)
 
     def chance(x: np.ndarray) -> float | np.ndarray:
         return model.load.sf(_greatest_stable_load(model, levels, x))
 
-    mean = mean_over_frames(model, chance, damaged_frames(model, order), cov, seed)
-    method = f"Stable configuration, order {order}"
-    return NetworkResult(method=method, cut_sets=cut_sets, network=tuple(network), **as_estimate(mean))
+    return as_estimate(mean_over_frames(model, chance, damaged_frames(model, order), cov, seed))
 
 
-def _network(model: FrameModel, order: int, most: int) -> tuple[list[_Level], list[tuple[Sites, Sites | str, int]]]:
-    """The configurations with fewer than `order` failures, level by level, and all the branches that leave them."""
+def _levels(model: FrameModel, failures: int, most: float) -> list[_Level]:
+    """The configurations that stand, with no failure, with one, and so on up to that many."""
     levels: list[_Level] = [{frozenset(): _Configuration((), model.frame._standing(()))}]
-    network: list[tuple[Sites, Sites | str, int]] = []
-    for depth in range(1, order + 1):
-        paths = [
-            (*failures, state.failure_at(site))
-            for failures, state in levels[-1].values()
-            for site in model._next_sites(state)
-        ]
-        distinct = {frozenset(path): path for path in paths}
+    for depth in range(1, failures + 1):
+        distinct = {frozenset(path): path for path in _paths(model, levels[-1])}
         if sum(map(len, levels)) + len(distinct) > most:
             raise ConvergenceError(f"order {depth} needs over {most:,} configurations: lower it, or use unzip")
         states = {key: model.frame._state(path) for key, path in distinct.items()}
         levels.append({key: _Configuration(distinct[key], state) for key, state in states.items() if state is not None})
-        for path in paths:
-            destination = _name(path) if frozenset(path) in levels[-1] else "collapse"
-            network.append((_name(path[:-1]), destination, path[-1].site + 1))
-    return levels[:order], network
+    return levels
+
+
+def _paths(model: FrameModel, level: _Level) -> list[tuple[Failure, ...]]:
+    """The branches that leave a level, each as all the failures up to its own."""
+    return [
+        (*failures, state.failure_at(site)) for failures, state in level.values() for site in model._next_sites(state)
+    ]
 
 
 def _name(failures: tuple[Failure, ...]) -> Sites:
