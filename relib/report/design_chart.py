@@ -4,7 +4,6 @@ from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from ..errors import InputError
@@ -12,7 +11,7 @@ from .figures import subplots
 
 _BENDING, _SHEAR, _READING = "C2", "C0", "C1"  # colours of the style
 _LEAST_FOR_GAMMA = 0.5  # the paper's lowest shear target; towards zero the ratio has no bound
-_TINT = 0.1  # of the bending colour, mixed with white, since EPS has no transparency
+_DUCTILE = "#e5f5f1"  # pale but opaque, since EPS has no transparency
 
 
 class _Curves(Protocol):
@@ -94,12 +93,11 @@ def _draw_shear(ax: Axes, curves: _Curves) -> None:
     ax.plot(targets, indices, "-", color=_SHEAR, label=curves.criterion)
     if not np.array_equal(indices, curves.first_failure_indices):
         ax.plot(targets, curves.first_failure_indices, ":", color=_SHEAR, label="One column breaks")
-    tint = 1 - _TINT * (1 - np.array(to_rgb(ax.figure.axes[0].lines[0].get_color())))
-    ax.fill_between(targets, ax.get_ylim()[0], indices, facecolor=tint, edgecolor="none", zorder=0)
+    ax.fill_between(targets, ax.get_ylim()[0], indices, facecolor=_DUCTILE, edgecolor="none", zorder=0)
     ax.set(title="(b) Shear", xlabel="Columns' target", xlim=(0, targets[-1]))
     words: dict[str, Any] = {"transform": ax.transAxes, "style": "italic"}
     ax.text(0.04, 0.97, "Brittle", va="top", **words)
-    ax.text(0.96, 0.2, "Ductile", ha="right", **words)
+    ax.text(0.96, 0.25, "Ductile", ha="right", **words)
 
 
 def _draw_gamma(ax: Axes, curves: _Curves) -> None:
@@ -114,8 +112,8 @@ def _draw_reading(left: Axes, middle: Axes, right: Axes, reading: Any) -> None:
     floor, edge = left.get_ylim()[0], left.get_xlim()[1]
     left.set_xlim(left.get_xlim())
     path: dict[str, Any] = {"color": _READING, "linestyle": "--"}
-    left.plot([bending, bending, edge], [floor, index, index], label="Reading", **path)
-    middle.plot([0, shear, shear], [index, index, floor], label="Reading", **path)
+    left.plot([bending, bending, edge], [floor, index, index], **path)
+    middle.plot([0, shear, shear], [index, index, floor], label=f"Least target: {shear:.2f}", **path)
     places = [
         (left, bending, (floor + index) / 2),
         (middle, 0, index),

@@ -152,7 +152,9 @@ def design_curves(
 def _system_index(model: FrameModel, order: int | None, seed: Seed) -> float:
     """By stable configurations of that order, or with no order by simulated collapse."""
     try:
-        found = vars(simulate_collapse(model, _COV, seed)) if order is None else network_estimate(model, order, _COV, seed)
+        found = (
+            vars(simulate_collapse(model, _COV, seed)) if order is None else network_estimate(model, order, _COV, seed)
+        )
     except ConvergenceError as error:
         # The sampler's own advice is about arguments that our callers do not take.
         cause = str(error).removesuffix(": ask for a larger cov")

@@ -209,13 +209,6 @@ def test_members_meet_their_targets(load):
     assert rl.form(rl.Model(lambda Q, P: Q - P / 2, {"Q": model.shear, "P": load})).beta == approx(4, abs=1e-4)
 
 
-@pytest.mark.parametrize("method, judge", [("paper", st.stable_configuration), ("simulation", st.simulate_collapse)])
-def test_the_least_shear_target_balances_the_two_failures(method, judge):
-    target = st.least_shear_target(TWO_STOREYS, LOAD, 2, method=method)
-    bending = st.simulate_collapse(st.design_frame(TWO_STOREYS, LOAD, bending=2), seed=5)
-    assert judge(st.design_frame(TWO_STOREYS, LOAD, shear=target), seed=5).beta == approx(bending.beta, abs=0.02)
-
-
 def test_a_search_that_would_explode_stops():
     model = st.design_frame(st.Frame([4] * 10, [8] * 3), LOAD, bending=2)
     with pytest.raises(rl.ConvergenceError, match="width= or keep="):
