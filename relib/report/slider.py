@@ -1,5 +1,6 @@
 """A slider that redraws a figure."""
 
+import html
 from collections.abc import Callable, Iterable
 from functools import cache
 
@@ -24,9 +25,9 @@ def slider(draw: Callable[[float], Figure], values: Iterable[float], description
     """
     options = [(f"{value:g}", value) for value in values]
     control = ipywidgets.SelectionSlider(
-        options=options, index=len(options) // 2, description=description, continuous_update=False
+        options=options, index=len(options) // 2, continuous_update=False, layout={"width": "32em", "max_width": "95%"}
     )
-    control.style.description_width = "initial"
+    label = ipywidgets.HTMLMath(html.escape(description))  # above the track: beside it, a long one leaves no room
 
     @cache
     def picture(value: float) -> bytes:
@@ -37,5 +38,6 @@ def slider(draw: Callable[[float], Figure], values: Iterable[float], description
     # An Image widget, because an Output widget can hang a headless run.
     image = ipywidgets.Image(value=picture(control.value), format="png", layout={"align_self": "flex-start"})
     control.observe(lambda change: setattr(image, "value", picture(change["new"])), "value")
-    bundle = ipywidgets.VBox([control, image])._repr_mimebundle_()
-    display(bundle | {"text/plain": f"Run this cell in JupyterLab for a slider: {description}."}, raw=True)
+    bundle = ipywidgets.VBox([label, control, image])._repr_mimebundle_()
+    bundle["text/plain"] = f"Run this cell in JupyterLab for a slider: {description}."
+    display(bundle, metadata={"relib": {"slider": {"label": description}}}, raw=True)

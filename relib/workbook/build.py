@@ -3,7 +3,6 @@
 import sys
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -12,17 +11,25 @@ from tqdm import tqdm
 from ..errors import InputError
 from ..locate import find_workbook, is_installed
 from . import claims, edits
-from .kernels import Kernels
-from .notebooks import choose_notebooks, code, notebook_bytes, read_notebook
-from .notices import notices
-from .publish import check_writable, publish
+from .notebooks import choose_notebooks, code, modules_beside, notebook_bytes, read_notebook
+from .notices import notices, notices_in
+from .publish import check_writable, publish, turn_in
 from .run import NotebookError, run_all
 
-_FORMATS = ("pdf", "png", "svg")
+_FORMATS = ("pdf", "png", "svg", "tiff", "eps")
 
 
-def build(names: Sequence[str], out: Path | None, formats: Sequence[str], store_outputs: bool = False) -> Path:
-    """Run the named notebooks, or all. Returns the folder of their files; other files there are left alone."""
+def build(
+    names: Sequence[str],
+    out: Path | None,
+    formats: Sequence[str],
+    store_outputs: bool = False,
+    style: str | Path | None = None,
+) -> Path:
+    """Run the named notebooks, or all. Returns the folder of their files; other files there are left alone.
+
+    `style` is the figures' style: a name, or the path of a .mplstyle file.
+    """
     # Whatever can be refused is refused before the long wait.
     root = find_workbook()
     paths = choose_notebooks(root, names)
@@ -31,45 +38,64 @@ def build(names: Sequence[str], out: Path | None, formats: Sequence[str], store_
     for form in formats:
         if form not in _FORMATS:
             raise InputError(f"--format must be one of {', '.join(_FORMATS)}; not {form!r}")
+    settings = {"RELIB_WORKBOOK": str(root), "RELIB_FORMATS": ",".join(formats)}
+    if style is not None:
+        from ..report.style import find_style  # only here, since it loads matplotlib
+
+        settings["RELIB_STYLE"] = str(Path(find_style(style)).resolve())  # the kernels work in another folder
     out = (out or (Path.cwd() if is_installed(root) else root) / "figures").resolve()
     check_writable(out)
     claims.read_rows(out / claims.LEDGER)
 
     as_read = {path: path.read_bytes() for path in paths}
+    notebooks = {path: read_notebook(path) for path in paths}
     data = edits.snapshot(root)
     with tempfile.TemporaryDirectory(prefix="relib-") as scratch:
         stage = Path(scratch)
-        settings = {"RELIB_WORKBOOK": str(root), "RELIB_OUT": scratch, "RELIB_FORMATS": ",".join(formats)}
-        with closing(Kernels(root / "notebooks", settings)) as kernels:
-            notebooks = {path: read_notebook(path) for path in paths}
-            try:
-                _run(notebooks, kernels, stage, out)
-            except NotebookError as error:
-                _echo(notices(error.path.name, notebooks[error.path]))
-                suspects = edits.describe(root, error.path, code(notebooks[error.path]), data)
-                raise InputError(f"{error}\n{suspects}".strip()) from None
-        files = _made(stage, out)
-
-    if store_outputs:
-        for path, notebook in notebooks.items():
-            if path.read_bytes() != as_read[path]:
-                raise InputError(f"{path} was saved during the build, so nothing was changed: build again")
-            files[path] = notebook_bytes(notebook)
-    publish(files)
+        try:
+            _run(notebooks, settings | {"RELIB_OUT": scratch}, stage, out)
+        except NotebookError as error:
+            _echo(notices(error.path.name, notebooks[error.path]))
+            suspects = edits.describe(root, error.path, code(notebooks[error.path]), data)
+            raise InputError(f"{error}\n{suspects}".strip()) from None
+        made = [path for path in sorted(stage.rglob("*")) if path.is_file() and path.name != claims.LEDGER]
+        files = {out / path.relative_to(stage): path.read_bytes() for path in made}
+        if store_outputs:
+            for path, notebook in notebooks.items():
+                if path.read_bytes() != as_read[path]:
+                    raise InputError(f"{path} was saved during the build, so nothing was changed: build again")
+                files[path] = notebook_bytes(notebook)
+        with turn_in(out):  # another build may be adding its own rows
+            if ledger := _ledger(stage, out):
+                files[out / claims.LEDGER] = ledger
+            publish(files)
     for path in paths:
         edits.remember(path, data)
     return out
 
 
-def _run(notebooks: Mapping[Path, NotebookNode], kernels: Kernels, stage: Path, out: Path) -> None:
+def _run(notebooks: Mapping[Path, NotebookNode], settings: Mapping[str, str], stage: Path, out: Path) -> None:
+    rounds = {path: _round(path, notebook) for path, notebook in notebooks.items()}
     with tqdm(total=len(notebooks), unit="notebook", ascii=True) as bar:
 
-        def report(path: Path, closing_text: str) -> None:
-            _echo(notices(path.name, notebooks[path], closing_text))
+        def report(path: Path, closing: NotebookNode) -> None:
+            _echo(notices(path.name, notebooks[path]))
+            _echo(f"{path.name}: {notice['text']}" for notice in notices_in(closing))
             bar.set_postfix_str(path.stem, refresh=False)
             bar.update()
 
-        run_all(notebooks, kernels, lambda: _gather_ledger(stage, out), report)
+        for number in sorted(set(rounds.values())):
+            if ledger := _ledger(stage, out):
+                (stage / claims.LEDGER).write_bytes(ledger)  # where `read_ledger` looks during a build
+            run_all({path: notebooks[path] for path in notebooks if rounds[path] == number}, settings, report)
+
+
+def _round(path: Path, notebook: NotebookNode) -> int:
+    """A notebook that reads the ledger runs after those that do not, and the overview runs last of all."""
+    if path.name.startswith("00"):
+        return 3
+    modules = [module.read_bytes() for module in modules_beside(path, notebook) if module.is_file()]
+    return 2 if any(b"read_ledger" in source for source in [code(notebook).encode(), *modules]) else 1
 
 
 def _echo(lines: Iterable[str]) -> None:
@@ -77,16 +103,7 @@ def _echo(lines: Iterable[str]) -> None:
         tqdm.write(line, file=sys.stderr)
 
 
-def _gather_ledger(stage: Path, out: Path) -> None:
-    """Write the ledger as it now stands, where `read_ledger` looks during a build."""
+def _ledger(stage: Path, out: Path) -> bytes | None:
+    """The published ledger with the rows that this build has entered so far; None if it has entered none."""
     rebuilt = [row for part in sorted(stage.glob(f"*/{claims.LEDGER}")) for row in claims.read_rows(part)]
-    if rebuilt:
-        (stage / claims.LEDGER).write_bytes(claims.merged(claims.read_rows(out / claims.LEDGER), rebuilt))
-
-
-def _made(stage: Path, out: Path) -> dict[Path, bytes]:
-    """The files that the notebooks made, by where they belong, with the papers' claims joined into one."""
-    _gather_ledger(stage, out)
-    for part in stage.glob(f"*/{claims.LEDGER}"):
-        part.unlink()
-    return {out / path.relative_to(stage): path.read_bytes() for path in sorted(stage.rglob("*")) if path.is_file()}
+    return claims.merged(claims.read_rows(out / claims.LEDGER), rebuilt) if rebuilt else None

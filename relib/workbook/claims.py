@@ -37,9 +37,9 @@ def kind(row: Row) -> str:
     """A row's kind. A ledger from before there were kinds gets the defaults of `printed.toml`."""
     if row.get("kind"):
         return row["kind"]
-    if not row.get("printed"):
-        return "ours"
-    return "conclusion" if row.get("tolerance") == "statement" else "number"
+    from ..report.claims import Claim  # only here, since its package loads matplotlib
+
+    return Claim(row["id"], "", row.get("printed", ""), row.get("tolerance", ""), "").usual_kind
 
 
 def merged(earlier: list[Row], rebuilt: list[Row]) -> bytes:
@@ -51,4 +51,4 @@ def merged(earlier: list[Row], rebuilt: list[Row]) -> bytes:
     writer = csv.DictWriter(text, list(columns), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
-    return text.getvalue().encode()
+    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles Greek

@@ -10,8 +10,11 @@ from nbformat import NotebookNode
 
 from ..errors import InputError
 
+MODULE_FOLDERS = ("drawings", "checks")  # beside the notebooks
+
 _FENCED_CODE = re.compile(r"^ *(```|~~~).*?^ *\1", re.MULTILINE | re.DOTALL)
 _HEADING = re.compile(r"^ {0,3}(?P<marks>#{1,6}) +(?P<text>.+?)( +#+)? *$", re.MULTILINE)
+_MODULE_IMPORT = re.compile(rf"^ *(?:from|import) ({'|'.join(MODULE_FOLDERS)})(?:\.| import )(\w+)", re.MULTILINE)
 _SCRATCH = re.compile(r"^\.|^~\$|^Untitled\d*\.ipynb$|-Copy\d*\.ipynb$")
 
 
@@ -58,8 +61,33 @@ def tags(cell: NotebookNode) -> list[str]:
     return [tag.strip().lower() for tag in cell.metadata.get("tags", [])]
 
 
+def is_solution(cell: NotebookNode) -> bool:
+    return "solution" in tags(cell)
+
+
+def is_check(cell: NotebookNode) -> bool:
+    """Whether the cell marks the answers to exercises. Its output gives them away."""
+    return "check" in tags(cell)
+
+
+def is_folded(cell: NotebookNode) -> bool:
+    """Whether the cell's code is out of sight, while its output shows."""
+    return "hide-input" in tags(cell) or bool(cell.metadata.get("jupyter", {}).get("source_hidden"))
+
+
+def marks(output: NotebookNode) -> NotebookNode:
+    """What relib noted on an output, such as the name of its figure. The first release noted nothing."""
+    return output.get("metadata", {}).get("relib", {})
+
+
 def code(notebook: NotebookNode) -> str:
     return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+
+
+def modules_beside(path: Path, notebook: NotebookNode) -> list[Path]:
+    """The files in drawings/ and checks/ that the notebook at `path` imports, whether or not they are there."""
+    imports = dict.fromkeys(_MODULE_IMPORT.findall(code(notebook)))
+    return [path.parent / folder / f"{module}.py" for folder, module in imports]
 
 
 @dataclass(frozen=True)
@@ -79,3 +107,24 @@ def outline(notebook: NotebookNode) -> list[Heading]:
             for match in _HEADING.finditer(source):
                 headings.append(Heading(index, len(match["marks"]), match["text"], follows_text=match.start() > 0))
     return headings
+
+
+def section(notebook: NotebookNode, start: str) -> range:
+    """The cells from the heading that begins with `start` to the next of its level or above. "Opening" is the first."""
+    if start == "Opening":
+        return range(1)
+    headings = outline(notebook)
+    for place, heading in enumerate(headings):
+        if re.match(rf"{re.escape(start)}(?!\d)", heading.text):  # "Step 1" is not "Step 10"
+            following = (later for later in headings[place + 1 :] if later.level <= heading.level)
+            if (end := next(following, None)) is None:
+                return range(heading.cell, len(notebook.cells))
+            last = end.cell if end.follows_text else end.cell - 1
+            return range(heading.cell, last + 1)
+    return range(0)
+
+
+def audit_start(notebook: NotebookNode) -> int:
+    """The index of the cell headed `## Audit`, or else the number of cells. The cells before it are the lesson."""
+    audits = (heading.cell for heading in outline(notebook) if (heading.level, heading.text) == (2, "Audit"))
+    return next(audits, len(notebook.cells))

@@ -4,11 +4,14 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from .signals import held_back
+
+_LONGEST_TURN_SECONDS = 30  # a lock that outlasts this was left by a process that was killed
 
 
 class PublishError(OSError):
@@ -33,6 +36,22 @@ def publish(files: Mapping[Path, bytes | None]) -> None:
         for path in set_aside:
             with suppress(OSError):
                 path.unlink()
+
+
+@contextmanager
+def turn_in(folder: Path) -> Iterator[None]:
+    """Wait until no other process is in such a block for this folder, so that none reads what another is changing."""
+    lock, deadline = folder / ".relib-lock", time.monotonic() + _LONGEST_TURN_SECONDS
+    folder.mkdir(parents=True, exist_ok=True)
+    while time.monotonic() < deadline:
+        with suppress(FileExistsError):
+            lock.touch(exist_ok=False)
+            break
+        time.sleep(0.05)
+    try:
+        yield
+    finally:
+        lock.unlink(missing_ok=True)
 
 
 def check_writable(folder: Path) -> None:

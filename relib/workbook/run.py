@@ -1,30 +1,36 @@
-"""Running notebooks side by side, with no core left idle."""
+"""Running notebooks side by side, each in a kernel of its own, and ending them all at the first failure."""
 
 import atexit
 import logging
 import os
-import threading
+import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from enum import IntEnum
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
+import psutil
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError
 from nbformat import NotebookNode
 
-from .kernels import Kernels
-from .notebooks import code, tags
+from .notebooks import modules_beside, tags
+from .signals import held_back
 
 _CELL_SECONDS = 600
 _MOST_AT_ONCE = 4  # the longest notebook is over a quarter of the work, so more would only take memory
-_SIGNAL_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits
-_READS_LEDGER = "read_ledger("
+_POLL_SECONDS = 0.1
+_DYING_SECONDS = 5
+_ENVIRONMENT = {"TQDM_DISABLE": "1", "OPENBLAS_NUM_THREADS": "1"}  # the notebooks fill the cores between them
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _CLOSING_CELL = """\
-if "relib.report.paper" in __import__("sys").modules:
-    __import__("sys").modules["relib.report.paper"].report_unread()
+import sys
+if "relib.report.paper" in sys.modules:
+    sys.modules["relib.report.paper"].report_unread()
 """
 
 
@@ -36,26 +42,30 @@ class NotebookError(RuntimeError):
         self.path = path
 
 
-class _Rank(IntEnum):
-    """A notebook's ledger holds the new rows of every notebook of lower rank, so that no two wait for each other."""
+def run_all(
+    notebooks: Mapping[Path, NotebookNode], settings: Mapping[str, str], report: Callable[[Path, NotebookNode], None]
+) -> None:
+    """Run the notebooks in place, each in its own folder, with `settings` added to its environment.
 
-    PLAIN = 0
-    READER = 1
-    OVERVIEW = 2
-
-
-def _rank(path: Path, notebook: NotebookNode) -> _Rank:
-    if path.name.startswith("00"):
-        return _Rank.OVERVIEW
-    return _Rank.READER if _READS_LEDGER in code(notebook) else _Rank.PLAIN
-
-
-def _first_cell_to_need_the_ledger(notebook: NotebookNode) -> int:
-    """The first cell that calls `read_ledger`; or, where no call can be seen, the first of all."""
-    for index, cell in enumerate(notebook.cells):
-        if cell.cell_type == "code" and _READS_LEDGER in cell.source:
-            return index
-    return 0
+    `report` gets each notebook that has finished, with a closing cell in which relib names the unread inputs.
+    The first failure, or a signal, ends every kernel.
+    """
+    longest_first = sorted(notebooks, key=lambda path: -path.stat().st_size)  # a figure adds to both size and time
+    managers = {path: _manager() for path in longest_first}
+    # A signal that was raised at any moment could leave one of the pool's locks held for ever.
+    with held_back() as stop_if_asked, ThreadPoolExecutor(_cores()) as pool:
+        jobs = {pool.submit(_run, path, notebooks[path], managers[path], settings): path for path in longest_first}
+        try:
+            while jobs:
+                finished = wait(jobs, _POLL_SECONDS, FIRST_COMPLETED).done
+                for job in finished:
+                    report(jobs.pop(job), job.result())
+                stop_if_asked()
+        finally:
+            while running := [job for job in jobs if not (job.cancel() or job.done())]:
+                for job in running:  # again and again, since a kernel may still be starting
+                    _kill(managers[jobs[job]])
+                wait(running, _POLL_SECONDS)
 
 
 def _cores() -> int:
@@ -63,97 +73,36 @@ def _cores() -> int:
     return min(available or 1, _MOST_AT_ONCE)
 
 
-class _Schedule:
-    """Who may run. Notebooks take the cores in order of rank, and within a rank the longest goes first.
-
-    The size of a notebook's file stands for its length, since each figure and table adds to both.
-    """
-
-    def __init__(self, notebooks: Mapping[Path, NotebookNode], gather_ledger: Callable[[], None]) -> None:
-        self._ranks = {path: _rank(path, notebook) for path, notebook in notebooks.items()}
-        self.order = sorted(notebooks, key=lambda path: (self._ranks[path], -path.stat().st_size))
-        self.cores = _cores()
-        self._gather_ledger = gather_ledger
-        self._finished: set[Path] = set()
-        self._gathered_for = _Rank.PLAIN
-        self._stopped = False
-        self._change = threading.Condition()
-
-    def wait_for_core(self, path: Path) -> None:
-        self._wait(lambda: self.order.index(path) < len(self._finished) + self.cores)
-
-    def wait_for_ledger(self, path: Path) -> None:
-        rank = self._ranks[path]
-        lower = {other for other in self.order if self._ranks[other] < rank}
-        with self._change:
-            self._wait(lambda: lower <= self._finished)
-            if self._gathered_for < rank:
-                self._gather_ledger()
-                self._gathered_for = rank
-
-    def finish(self, path: Path) -> None:
-        with self._change:
-            self._finished.add(path)
-            self._change.notify_all()
-
-    def stop(self) -> None:
-        with self._change:
-            self._stopped = True
-            self._change.notify_all()
-
-    def _wait(self, ready: Callable[[], bool]) -> None:
-        with self._change:
-            self._change.wait_for(lambda: self._stopped or ready())
-            if self._stopped:
-                raise RuntimeError("the build was stopped")
+def _manager() -> AsyncKernelManager:
+    """A manager of a kernel that runs this Python, whatever kernels the machine has registered."""
+    return AsyncKernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
 
 
-def run_all(
-    notebooks: Mapping[Path, NotebookNode],
-    kernels: Kernels,
-    gather_ledger: Callable[[], None],
-    report: Callable[[Path, str], None],
-) -> None:
-    """Run the notebooks in place. The first failure, or a signal, ends every kernel.
-
-    `gather_ledger` is called before a notebook reads the ledger. `report` gets each notebook that has finished, with
-    what relib printed on closing it.
-    """
-    schedule = _Schedule(notebooks, gather_ledger)
-    # One thread more than there are cores, so that the next kernel is ready when a core falls free.
-    with ThreadPoolExecutor(schedule.cores + 1) as pool:
-        try:
-            jobs = {pool.submit(_run, path, notebooks[path], kernels, schedule): path for path in schedule.order}
-            while jobs:
-                for job in wait(jobs, _SIGNAL_SECONDS, FIRST_COMPLETED).done:
-                    report(jobs.pop(job), job.result())
-        except BaseException:
-            pool.shutdown(wait=False, cancel_futures=True)
-            kernels.kill()
-            schedule.stop()
-            raise
+def _kill(manager: AsyncKernelManager) -> None:
+    """End a kernel with the processes that it started, and wait for that: a killed process takes a moment to go."""
+    if (process := getattr(manager.provisioner, "process", None)) is None:
+        return
+    deadline = time.monotonic() + _DYING_SECONDS
+    with suppress(psutil.NoSuchProcess):
+        kernel = psutil.Process(process.pid)
+        for member in [kernel, *kernel.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+                while member.status() != psutil.STATUS_ZOMBIE and time.monotonic() < deadline:
+                    time.sleep(_POLL_SECONDS / 10)
 
 
-def _run(path: Path, notebook: NotebookNode, kernels: Kernels, schedule: _Schedule) -> str:
-    """Run one notebook from top to bottom, then the closing cell. Returns what that printed."""
-    ledger_cell = _first_cell_to_need_the_ledger(notebook)
+def _run(path: Path, notebook: NotebookNode, manager: AsyncKernelManager, settings: Mapping[str, str]) -> NotebookNode:
+    """Run one notebook from top to bottom, and then the closing cell, which it returns."""
     closing = nbformat.v4.new_code_cell(_CLOSING_CELL)
     place = "before its first cell"
 
     def before_cell(cell: NotebookNode, cell_index: int) -> None:
         nonlocal place
-        if cell_index == 0:
-            schedule.wait_for_core(path)
-        if cell_index == ledger_cell:
-            schedule.wait_for_ledger(path)
         first_line = cell.source.partition("\n")[0]
         place = "after its last cell" if cell is closing else f"in cell {cell_index + 1} ({first_line})"
 
-    def after_cell(cell: NotebookNode, **details: object) -> None:
-        if cell is closing:
-            schedule.finish(path)
-
-    manager = kernels.manager()
+    ensure_event_loop(prefer_selector_loop=True)  # on Windows, pyzmq warns of any other kind
     client = NotebookClient(
         notebook,
         km=manager,
@@ -163,24 +112,33 @@ def _run(path: Path, notebook: NotebookNode, kernels: Kernels, schedule: _Schedu
         coalesce_streams=True,
         extra_arguments=["--log-level=ERROR"],
         on_cell_start=before_cell,
-        on_cell_executed=after_cell,
     )
     client.log = manager.log = _silent_log()
     _clear_outputs(notebook)
     notebook.cells.append(closing)
     try:
-        client.execute(cwd=str(kernels.folder), env=kernels.environment, cleanup_kc=True)
+        client.execute(cwd=str(path.parent), env={**os.environ, **_ENVIRONMENT, **settings}, cleanup_kc=True)
     except CellExecutionError as error:
-        raise NotebookError(path, f"failed {place}\n{error.ename}: {error.evalue}") from None
+        advice = _lacking(path, notebook) if error.ename in ("ImportError", "ModuleNotFoundError") else ""
+        raise NotebookError(path, f"failed {place}\n{error.ename}: {error.evalue}{advice}") from None
     except (CellTimeoutError, RuntimeError) as error:  # the second is a kernel that died, or never started
         raise NotebookError(path, f"failed {place}\n{error}") from None
     finally:
+        notebook.cells.pop()
         # If a kernel dies while starting, nbclient tidies up but keeps its exit hook, which then prints a traceback.
-        if client.km is None:
-            atexit.unregister(client._cleanup_kernel)
-    notebook.cells.pop()
+        atexit.unregister(client._cleanup_kernel)
     _make_fit_to_store(notebook)
-    return "".join(output.get("text", "") for output in closing.outputs)
+    return closing
+
+
+def _lacking(path: Path, notebook: NotebookNode) -> str:
+    missing = [str(module) for module in modules_beside(path, notebook) if not module.is_file()]
+    if not missing:
+        return ""
+    return (
+        f"\nThe notebook needs {' and '.join(missing)}. Copy what is missing from the workbook that the notebook "
+        "came from; `relib new DIR` makes a fresh copy of the shipped one."
+    )
 
 
 def _silent_log() -> logging.Logger:

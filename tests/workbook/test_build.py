@@ -5,7 +5,9 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import psutil
@@ -15,7 +17,9 @@ from small_workbooks import make_workbook, prose, saves, snapshot, write
 
 import relib
 from relib.cli import main
-from relib.workbook import claims, edits, kernels, run
+from relib.errors import InputError
+from relib.workbook import claims, edits, publish, run
+from relib.workbook.build import build
 
 OLD_LEDGER = """\
 id,where,printed,read_as,rebuilt,verdict,note,tolerance,tolerance_reason
@@ -28,18 +32,17 @@ NEW_ROWS = "id,kind,verdict,low,high,hinges_on\n{}.new,number,undetermined,1,2,s
 # A stand-in for relib's, which would take a second to import.
 READ_LEDGER = """
 def read_ledger():
-    lines = pathlib.Path(os.environ["RELIB_OUT"], "claims.csv").read_text(encoding="utf-8").splitlines()
+    lines = pathlib.Path(os.environ["RELIB_OUT"], "claims.csv").read_text(encoding="utf-8-sig").splitlines()
     return [line.split(",")[0] for line in lines[1:]]
 """
 
 
 @pytest.fixture(autouse=True)
 def root(tmp_path, monkeypatch):
-    """An empty working directory. Kernels start as on Windows and macOS, which is quicker for a few cells."""
+    """An empty working directory."""
     (folder := tmp_path / "作業 folder").mkdir()
     monkeypatch.chdir(folder)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    monkeypatch.setattr(kernels, "_CAN_FORK", False)
     return folder
 
 
@@ -48,45 +51,82 @@ def wait_for(name):
 
 
 @pytest.mark.whole_workbook
-def test_a_paper_builds_to_the_same_bytes_with_either_kind_of_kernel(workbook, monkeypatch):
+def test_a_second_build_changes_no_byte(workbook):
     assert main(["build", "flexure", "--format", "pdf,png,svg", "--store-outputs"]) == 0
     assert {path.suffix for path in workbook.glob("figures/flexure/fig2.*")} == {".pdf", ".png", ".svg", ".csv"}
     write(workbook / "figures/mine.txt", "keep")
     first = snapshot(workbook)
-    monkeypatch.setattr(kernels, "_CAN_FORK", sys.platform == "linux")
     assert main(["build", "01", "--store-outputs"]) == 0
     assert snapshot(workbook) == first
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="kernels are forked only on Linux")
-def test_forked_kernels_share_no_state(root, monkeypatch):
-    monkeypatch.setattr(kernels, "_CAN_FORK", True)
-    look = "import numpy as np, pandas as pd\nseen = hasattr(np, 'mark'), pd.get_option('display.max_columns')"
-    cells = [look, "np.mark = 1\nimport beside"]
-    make_workbook(root, {f"{n}": [*cells, saves(f"{n}.txt", "[seen, np.random.rand()]")] for n in (1, 2, 3)})
-    write(root / "notebooks/beside.py", "")
-    assert main(["build"]) == 0
-    results = {path.read_text() for path in root.glob("figures/*.txt")}
-    assert len(results) == 3 and all(result.startswith("[(False, 20), ") for result in results)
+def test_a_notebook_imports_the_modules_beside_it_and_a_missing_one_is_named(root, capsys):
+    cells = ["from drawings import beam\nfrom checks.beam import limit", saves("a/sum.txt", "beam.span + limit")]
+    make_workbook(root, {"01": cells})
+    write(root / "notebooks/checks/beam.py", "limit = 2")
+    assert main(["build"]) == 1
+    assert f"needs {root / 'notebooks/drawings/beam.py'}. Copy" in capsys.readouterr().err
+    write(root / "notebooks/drawings/beam.py", "span = 5")
+    assert main(["build"]) == 0 and (root / "figures/a/sum.txt").read_text() == "7"
 
 
-def test_a_reader_of_the_ledger_works_beside_the_others_and_waits_for_their_rows(root, monkeypatch):
-    monkeypatch.setattr(run, "_cores", lambda: 2)
-    monkeypatch.setattr(run, "_CELL_SECONDS", 60)
-    paper = [wait_for("begun"), "time.sleep(0.5)", saves("a/claims.csv", repr(NEW_ROWS.format("a")))]
+def test_a_reader_of_the_ledger_sees_the_new_rows_of_the_others(root):
+    paper = ["import time; time.sleep(0.5)", saves("a/claims.csv", repr(NEW_ROWS.format("a")))]
     reader = [
-        READ_LEDGER,
-        saves("reader/ids.txt", "read_ledger()"),
+        "from checks.today import ids",
+        saves("reader/ids.txt", "ids()"),
         saves("today/claims.csv", repr(NEW_ROWS.format("today"))),
     ]
     overview = [READ_LEDGER, saves("start/ids.txt", "read_ledger()")]
-    make_workbook(root, {"00": overview, "01": paper, "07": ["open('begun', 'w')", *reader]})
+    make_workbook(root, {"00": overview, "01": paper, "07": reader})
+    write(root / "notebooks/checks/today.py", f"import os, pathlib\n{READ_LEDGER}\nids = read_ledger")
     write(root / "figures/claims.csv", OLD_LEDGER)
     assert main(["build"]) == 0
     ids = ["a.new", "b.number", "b.trend", "b.extra"]
     assert (root / "figures/reader/ids.txt").read_text() == str(ids)
     assert (root / "figures/start/ids.txt").read_text() == str([*ids, "today.new"])
     assert list(root.glob("figures/**/claims.csv")) == [root / "figures/claims.csv"]
+
+
+def test_two_builds_that_end_together_both_keep_their_rows(root, monkeypatch):
+    def slowly(files):
+        time.sleep(1)  # long enough for the other build to read the ledger, unless it waits for its turn
+        publish.publish(files)
+
+    monkeypatch.setattr("relib.workbook.build.publish", slowly)
+    for name, other in ("ab", "ba"):
+        meet = f"open({name!r}, 'w')\n{wait_for(other)}"
+        make_workbook(root, {name: [saves(f"{name}/claims.csv", repr(NEW_ROWS.format(name))), meet]})
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda name: build([name], None, ["pdf"]), "ab"))
+    assert [row["id"] for row in claims.read_rows(root / "figures/claims.csv")] == ["a.new", "b.new"]
+    assert os.listdir(root / "figures") == ["claims.csv"]
+
+
+def test_the_lock_of_a_killed_build_only_delays_the_next(root, monkeypatch):
+    monkeypatch.setattr(publish, "_LONGEST_TURN_SECONDS", 0.1)
+    write(root / "figures/.relib-lock", "")
+    with publish.turn_in(root / "figures"):
+        write(root / "figures/new.txt", "")
+    assert os.listdir(root / "figures") == ["new.txt"]
+
+
+def test_a_style_is_checked_first_and_reaches_the_kernels(root):
+    make_workbook(root, {"01": [saves("a/style.txt", "open(os.environ['RELIB_STYLE']).read()")]})
+    with pytest.raises(InputError, match="mine.mplstyle"):
+        build([], None, ["tiff", "eps"], style="mine.mplstyle")
+    write(root / "mine.mplstyle", "font.size: 11")
+    build([], None, ["tiff", "eps"], style="mine.mplstyle")
+    assert (root / "figures/a/style.txt").read_text() == "font.size: 11"
+
+
+def test_each_kernel_is_driven_by_a_loop_that_pyzmq_accepts_on_windows(root, monkeypatch):
+    asked = []
+    monkeypatch.setattr(run, "ensure_event_loop", lambda **kind: asked.append((threading.current_thread(), kind)))
+    make_workbook(root, {"01": ["1"]})
+    assert main(["build"]) == 0
+    ((thread, kind),) = asked
+    assert thread is not threading.main_thread() and kind == {"prefer_selector_loop": True}
 
 
 def test_on_one_core_the_longest_goes_first_and_the_overview_last(root, monkeypatch):
@@ -116,45 +156,37 @@ def test_a_notebook_that_cannot_be_stored_holds_the_figures_back(root, capsys):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize(
-    "send, number, can_fork",
-    [("kill", signal.SIGINT, False), ("killpg", signal.SIGINT, True), ("kill", signal.SIGTERM, True)],
-)
-def test_a_signal_ends_the_build_with_its_kernels(root, send, number, can_fork):
+@pytest.mark.parametrize("send, number", [("killpg", signal.SIGINT), ("kill", signal.SIGTERM)])
+def test_a_signal_ends_the_build_with_its_kernels(root, send, number):
     stubborn = "import signal, subprocess, sys; signal.signal(2, signal.SIG_IGN); signal.signal(15, signal.SIG_IGN)"
     helper = "helper = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(600)'])"
     busy = [saves("a/fig.pdf", "'new'"), stubborn, helper, f"open('../../begun', 'w')\n{wait_for('never')}"]
     make_workbook(root, {"00": ["read_ledger()"], "01": busy})
     write(root / "figures/a/fig.pdf", "old")
     before = snapshot(root)
-    program = f"from relib.workbook import kernels; kernels._CAN_FORK &= {can_fork}; import runpy; "
-    command = [sys.executable, "-c", program + "runpy.run_module('relib', run_name='__main__')", "build"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as build:
+    command = [sys.executable, "-m", "relib", "build"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
         try:
             while not (root.parent / "begun").exists():
-                assert build.poll() is None
+                assert process.poll() is None
                 time.sleep(0.05)
-            family = psutil.Process(build.pid).children(recursive=True)
-            getattr(os, send)(build.pid, number)
-            message = build.communicate(timeout=60)[1]  # the kernels hold the pipe too, so this waits for them
+            family = psutil.Process(process.pid).children(recursive=True)
+            getattr(os, send)(process.pid, number)
+            message = process.communicate(timeout=60)[1]  # the kernels hold the pipe too, so this waits for them
         finally:
-            build.kill()
-    assert build.returncode == 128 + number
+            process.kill()
+    assert process.returncode == 128 + number
     assert message.splitlines()[-1] == "relib build: stopped, and nothing was changed" and "Traceback" not in message
     assert len(family) >= 2 and not any(map(is_alive, family))
     assert snapshot(root) == before
 
 
 def test_a_kernel_that_dies_while_starting_leaves_no_traceback(root):
-    """Ctrl-C does this to any kernel that is not yet ready."""
     make_workbook(root, {"01": ["1"]})
-    program = (
-        "import runpy; from relib.workbook import kernels; kernels._CAN_FORK = False; "
-        "kernels._COMMAND[1:] = ['-c', 'pass']; runpy.run_module('relib', run_name='__main__')"
-    )
-    build = subprocess.run([sys.executable, "-c", program, "build"], capture_output=True, text=True)
-    assert build.returncode == 1 and "01.ipynb failed before its first cell" in build.stderr
-    assert "Traceback" not in build.stderr
+    write(root / "notebooks/ipykernel_launcher.py", "")  # it hides the real one
+    done = subprocess.run([sys.executable, "-m", "relib", "build"], capture_output=True, text=True)
+    assert done.returncode == 1 and "01.ipynb failed before its first cell" in done.stderr
+    assert "Traceback" not in done.stderr
 
 
 def is_alive(process):
@@ -216,6 +248,16 @@ def test_a_partial_build_merges_with_a_ledger_of_the_old_columns(root, encoding)
         ("b.number", "number", "", "β, kept"),
         ("b.trend", "conclusion", "", ""),
         ("b.extra", "ours", "", ""),
+    ]
+
+
+def test_the_ledger_has_a_byte_order_mark_and_passes_on_new_columns():
+    earlier = [{"id": "a.old", "kind": "number", "verdict": "differs"}]
+    rebuilt = [{"id": "b.new", "kind": "number", "verdict": "undetermined", "as_assumed": "near", "claim": "β"}]
+    assert claims.merged(earlier, rebuilt).decode().splitlines() == [
+        "\ufeffid,kind,verdict,as_assumed,claim",
+        "a.old,number,differs,,",
+        "b.new,number,undetermined,near,β",
     ]
 
 

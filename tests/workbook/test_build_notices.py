@@ -1,11 +1,12 @@
+from dataclasses import asdict
+
 import nbformat
 import pytest
-from small_workbooks import code, make_workbook, prose, write
+from small_workbooks import code, make_workbook, prose, shown, write
 
 from relib.cli import main
-from relib.report import Paper
-from relib.report import notices as printed
-from relib.workbook import notices
+from relib.report.notices import Notice, caught, stale, warn
+from relib.workbook.notices import notices, notices_in
 
 TEXT = [
     "# Title\n\nβ is 4.11.",
@@ -18,29 +19,33 @@ TEXT = [
 ]
 
 
-def test_the_build_knows_every_kind_of_notice():
-    assert (notices.STALE, notices.PREFIXES) == (printed.STALE, printed.PREFIXES)
-
-
 @pytest.mark.parametrize(
-    "guard, cell",
+    "heading, quoted, cell",
     [
-        (lambda paper: paper.prose("Step 1", {"β": ("4.11", 3.0)}), 5),
-        (lambda paper: paper.prose("Step 1", {"Pf": ("28%", 0.5)}), 6),
-        (lambda paper: paper.prose("Step 1", {"elsewhere": ("7.5", 3.0)}), 3),
-        (lambda paper: paper.prose("Step 2", {"shear comes first": False}), 6),
-        (lambda paper: paper.prose("", {"β": ("4.11", 3.0)}), 1),
-        (lambda paper: paper.prose("Step 3", {"β": ("4.11", 3.0)}), 8),
-        (lambda paper: paper.quotes("7.5", 3.0), 7),
-        (lambda paper: printed.warn("it says 7.5, but these inputs give 3."), 8),
+        ("Step 1", "4.11", 5),
+        ("Step 1", "28%", 6),
+        ("Step 1", "7.5", 3),
+        ("Step 2", "", 6),
+        ("Opening", "4.11", 1),
+        ("Step 3", "4.11", 8),
+        ("", "7.5", 7),
+        ("", "", 8),
     ],
 )
-def test_a_notice_names_the_cell_to_mend(capsys, guard, cell):
-    guard(Paper("flexure"))
-    line = capsys.readouterr().out.strip()
-    output = nbformat.v4.new_output("stream", text=f"an ordinary line\n{line}\n")
-    notebook = nbformat.v4.new_notebook(cells=[*map(prose, TEXT), code("", outputs=[output])])
-    assert list(notices.notices("01.ipynb", notebook)) == [f"01.ipynb, cell {cell}: {line}"]
+def test_a_notice_names_the_cell_to_mend(heading, quoted, cell):
+    with caught() as given:
+        stale("it is wrong.", heading=heading, quoted=quoted)
+    outputs = [nbformat.v4.new_output("stream", text="Warning: only printed\n")]
+    outputs += [shown({}, relib={"notice": asdict(notice)}) for notice in given]
+    notebook = nbformat.v4.new_notebook(cells=[*map(prose, TEXT), code("", outputs=outputs)])
+    assert list(notices("01.ipynb", notebook)) == [f"01.ipynb, cell {cell}: The text no longer matches: it is wrong."]
+
+
+def test_outside_a_notebook_a_notice_is_printed_unless_it_is_caught(capsys):
+    with caught() as given:
+        warn("one")
+    warn("two\n  lines")
+    assert given == [Notice("warning", "Warning: one")] and capsys.readouterr().out == "Warning: two lines\n"
 
 
 def test_a_build_passes_on_notices_and_names_unread_inputs(tmp_path, monkeypatch, capsys):
@@ -50,6 +55,9 @@ def test_a_build_passes_on_notices_and_names_unread_inputs(tmp_path, monkeypatch
     entry = "[{}]\nvalue = 5\nunit = 'm'\nstatus = 'printed'\nreason = 'Given'\n"
     write(tmp_path / "data/beam/inputs.toml", entry.format("span") + entry.format("dpeth"))
     assert main(["build", "--store-outputs"]) == 0
-    stale, unread = (line for line in capsys.readouterr().err.splitlines() if line.startswith("01.ipynb"))
-    assert stale.startswith("01.ipynb, cell 1: The text no longer matches") and "dpeth" in unread
+    outdated, unread = (line for line in capsys.readouterr().err.splitlines() if line.startswith("01.ipynb"))
+    assert ": The text no longer matches" in outdated and "dpeth" in unread
     assert "dpeth" not in (tmp_path / "notebooks/01.ipynb").read_text(encoding="utf-8")
+    guard = nbformat.read(tmp_path / "notebooks/01.ipynb", 4).cells[-1]
+    assert [notice.kind for notice in notices_in(guard)] == ["stale"]
+    assert all("it says 4.11" in guard.outputs[0].data[form] for form in ("text/plain", "text/html"))
