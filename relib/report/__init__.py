@@ -5,6 +5,7 @@ from .figures import save_figure, subplots
 from .ledger import read_ledger
 from .outcomes import Measure
 from .paper import Paper
+from .pf_beta import pf_beta_chart
 from .probability_paper import probability_paper
 from .slider import slider
 from .tables import Table
@@ -15,6 +16,7 @@ __all__ = [
     "Table",
     "draw_frame",
     "draw_graph",
+    "pf_beta_chart",
     "probability_paper",
     "read_ledger",
     "save_figure",

@@ -7,12 +7,13 @@ import re
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from ..errors import InputError
-from .latex import latex_table
+from .latex import Column, latex_table, spans
+from .symbols import IN_CELLS, IN_HEADINGS, NUMBER, letter_and_subscript
 
 TableData: TypeAlias = pd.DataFrame | pd.Series | Mapping | Iterable
 
@@ -48,6 +49,40 @@ def _cell(value: object, form: str | None, fallback: str) -> str:
     return text.lstrip("-") if is_zero else text
 
 
+def _levels(name: object) -> tuple[str, ...]:
+    """A column's headings, from the top level down."""
+    levels = [str(level).strip() for level in (name if isinstance(name, tuple) else [name]) if not pd.isna(level)]
+    return tuple(filter(None, levels))
+
+
+def _keys(name: object) -> list[object]:
+    """What may name a column in `formats`, the most exact first."""
+    return [name, *name] if isinstance(name, tuple) else [name]
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    return any(map(NUMBER.fullmatch, cells)) and max(map(len, cells)) < _LONGEST_NUMBER
+
+
+def _html(text: str, symbols: re.Pattern[str]) -> str:
+    """Text with its subscripts and powers of ten. A footnote's mark takes no room, so that digits stay in line."""
+    if number := NUMBER.fullmatch(text):
+        power = "" if number["power"] is None else f"×10<sup>{int(number['power'])}</sup>"
+        mark = number["mark"] and f'<span style="display:inline-block;width:0">{number["mark"]}</span>'
+        return (html.escape(number["bound"] or "") + number["digits"] + power + number["unit"]).replace("-", "−") + mark
+    parts = [html.escape(part) for part in symbols.split(text)]
+    parts[1::2] = ["<i>{}</i><sub>{}</sub>".format(*letter_and_subscript(symbol)) for symbol in parts[1::2]]
+    return "".join(parts)
+
+
+def _html_cell(tag: str, text: str, column: Column) -> str:
+    style = (
+        "right;white-space:nowrap" if column.is_numeric and tag == "td" else "right" if column.is_numeric else "left"
+    )
+    symbols = IN_HEADINGS if tag == "th" or column.is_index else IN_CELLS
+    return f'<{tag} style="text-align:{style}">{_html(text, symbols)}</{tag}>'
+
+
 class Table:
     """A captioned table that displays in a notebook, and saves as CSV and LaTeX.
 
@@ -55,11 +90,16 @@ class Table:
     ----------
     data : DataFrame, or anything that makes one
         The cells, in any units: put those in the headings. A named or non-default index becomes columns.
+        Columns named by pairs, such as `("β", "Printed")`, get headings on two levels. In a heading or the index,
+        one letter with a short subscript is set as a symbol: β_min, f_ck and Pf. Elsewhere only a Greek one is.
     caption : str
         Plain text.
     formats : str or dict, optional
-        One format specification for all numbers, or one for each column by name. The default is ".4g".
-        It applies on screen and in LaTeX; the CSV always has six significant digits.
+        One format specification for all numbers, or one for each column by name, where a name on either level
+        will do. The default is ".4g". It applies on screen and in LaTeX; the CSV always has six significant digits.
+        Text such as "3.67*" is kept as it is, and lined up with the numbers.
+    note : str
+        Plain text to go under the table, such as what a * means. It is not in the CSV.
 
     Examples
     --------
@@ -73,24 +113,33 @@ class Table:
     ['Load,β', 'wind,3.14159']
     """
 
-    def __init__(self, data: TableData, caption: str = "", formats: str | Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, data: TableData, caption: str = "", formats: str | Mapping[Any, str] | None = None, *, note: str = ""
+    ) -> None:
         frame = pd.DataFrame(data)
+        has_index = frame.index.name is not None or not isinstance(frame.index, pd.RangeIndex)
+        index = frame.index.to_frame(index=False) if has_index else pd.DataFrame()
+        names = [*(frame.index.names if has_index else []), *frame.columns]
         specs = dict.fromkeys(frame.columns, formats) if isinstance(formats, str) else dict(formats or {})
-        if frame.index.name is not None or not isinstance(frame.index, pd.RangeIndex):
-            blanks = [" " * (i + 1) for i in range(frame.index.nlevels)]  # distinct, yet they show as nothing
-            frame = frame.reset_index(names=[name or blank for name, blank in zip(frame.index.names, blanks)])
-        if unknown := [name for name in specs if name not in frame.columns]:
-            raise InputError(f"formats names {unknown}, but the columns are {list(frame.columns)}")
-        self.caption = caption
-        self._head = [str(name).strip() for name in frame.columns]
-        self._values = list(frame.itertuples(index=False, name=None))
-        self._rows = [
-            [_cell(value, specs.get(name), ".4g") for name, value in zip(frame.columns, row)] for row in self._values
-        ]
-        columns = [[row[i] for row in self._rows] for i in range(len(self._head))]
-        self._numeric = [
-            any(map(_NUMBER.fullmatch, cells)) and max(map(len, cells)) < _LONGEST_NUMBER for cells in columns
-        ]
+        if unknown := [key for key in specs if not any(key in _keys(name) for name in names)]:
+            raise InputError(f"formats names {unknown}, but the columns are {names}")
+        self.caption, self.note = caption, note
+        self._values = [list(values) for _, values in (*index.items(), *frame.items())]
+        self._columns = []
+        depth = max([1, *(len(_levels(name)) for name in names)])
+        for i, (name, values) in enumerate(zip(names, self._values)):
+            form = next((specs[key] for key in _keys(name) if key in specs), None)
+            cells = [_cell(value, form, ".4g") for value in values]
+            heading = ("",) * (depth - len(_levels(name))) + _levels(name)
+            self._columns.append(Column(heading, cells, _is_numeric(cells), is_index=i < index.shape[1]))
+
+    @property
+    def _head(self) -> list[str]:
+        return [": ".join(filter(None, column.heading)) for column in self._columns]
+
+    @property
+    def _rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(column.cells for column in self._columns)))
 
     def to_csv(self) -> str:
         """The table as CSV.
@@ -98,9 +147,11 @@ class Table:
         Returns
         -------
         str
-            Headings and cells, with whole numbers in full and the others to six significant digits.
+            Headings and cells, with whole numbers in full and the others to six significant digits. Headings
+            on two levels are joined, as in "β: Printed".
         """
-        return csv_text([self._head, *([_cell(value, None, CSV_DIGITS) for value in row] for row in self._values)])
+        rows = ([_cell(value, None, CSV_DIGITS) for value in row] for row in zip(*self._values))
+        return csv_text([self._head, *rows])
 
     def to_latex(self) -> str:
         """The table as LaTeX.
@@ -108,9 +159,15 @@ class Table:
         Returns
         -------
         str
-            A `table` environment. It needs the booktabs package.
+            A `table` environment. It needs the booktabs package, and no other. Long cells wrap, and a table that is
+            still too wide or too long for the page is continued below, or on another page.
+
+        Warns
+        -----
+        DoubtWarning
+            Naming any character that pdflatex cannot set, such as a Japanese one.
         """
-        return latex_table(self.caption, self._head, self._rows, self._numeric)
+        return latex_table(self.caption, self._columns, self.note)
 
     def save(self, path: str | Path) -> list[Path]:
         """Write the table as CSV and LaTeX, in UTF-8, replacing files of the same names.
@@ -136,22 +193,28 @@ class Table:
         return {"csv": for_excel(self.to_csv()), "tex": self.to_latex().encode()}
 
     def __repr__(self) -> str:
-        return "\n".join([self.caption, *(" | ".join(row) for row in [self._head, *self._rows])]).strip()
+        return "\n".join([self.caption, *(" | ".join(row) for row in [self._head, *self._rows]), self.note]).strip()
 
     def _repr_html_(self) -> str:
-        caption = f"<p><em>{html.escape(self.caption)}</em></p>" if self.caption else ""
-        head = f"<tr>{self._html_cells('th', self._head)}</tr>\n"
+        caption = f"<p><em>{_html(self.caption, IN_CELLS)}</em></p>" if self.caption else ""
+        note = f"<p><small>{_html(self.note, IN_HEADINGS)}</small></p>" if self.note else ""
+        levels = len(self._columns[0].heading) if self._columns else 1
+        head = "".join(f"<tr>{self._html_spans(level)}</tr>\n" for level in range(levels - 1))
+        head += f"<tr>{self._html_cells('th', [column.heading[-1] for column in self._columns])}</tr>\n"
         body = "".join(
             f"<tr{self._row_attributes(i)}>{self._html_cells('td', row)}</tr>\n" for i, row in enumerate(self._rows)
         )
         table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{caption}{table}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{caption}{table}{note}</div>'
 
-    def _html_cells(self, tag: str, row: list[str]) -> str:
-        styles = ["right;white-space:nowrap" if numeric else "left" for numeric in self._numeric]
+    def _html_spans(self, level: int) -> str:
         return "".join(
-            f'<{tag} style="text-align:{style}">{html.escape(cell)}</{tag}>' for cell, style in zip(row, styles)
+            f'<th colspan="{count}" style="text-align:center">{_html(heading, IN_HEADINGS)}</th>'
+            for heading, count in spans(self._columns, level)
         )
+
+    def _html_cells(self, tag: str, row: Iterable[str]) -> str:
+        return "".join(_html_cell(tag, text, column) for text, column in zip(row, self._columns))
 
     def _row_attributes(self, row: int) -> str:
         return ""
