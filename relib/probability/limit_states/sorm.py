@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from ...errors import ConvergenceError
-from ..variables.laws import tail_mean
+from ..variables.standard import tail_mean
 from .evaluation import LimitState
 from .form import ADVICE, design_point, form_result
 from .model import Model

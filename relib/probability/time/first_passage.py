@@ -20,8 +20,8 @@ from ...errors import (
     _warn,
 )
 from ..limit_states.user_function import UserFunction
-from ..variables.laws import StandardNormal
 from ..variables.seeds import NO_SEED, Seed, generator
+from ..variables.standard import StandardNormal
 from ..variables.variable import Values
 
 _PADDING_CYCLES = 30  # a Fourier series is periodic: this many spare cycles keep a path's end apart from its start

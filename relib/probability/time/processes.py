@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from ...errors import InputError, _choice, _count, _scalar, _warn
 from ..limit_states.user_function import UserFunction, match_arguments
 from ..variables.families import as_variable
-from ..variables.laws import StandardGumbel
 from ..variables.seeds import NO_SEED, Seed, generator
+from ..variables.standard import StandardGumbel
 from ..variables.variable import Distribution, Variable
 
 _HISTORIES = 2**13  # simulated side by side: enough to hide Python's overhead, few enough to stay in the cache
@@ -28,7 +28,7 @@ class PulseProcess:
     rate : float
         The mean number of events in a year, or in whatever unit `years` is given in.
     size : variable
-        The law of each size, in the load's unit: a relib variable, or a continuous SciPy distribution.
+        The distribution of each size, in the load's unit: a relib variable, or a continuous SciPy distribution.
     """
 
     _lasts = True  # whether the load is there between events
@@ -79,13 +79,13 @@ class ShockProcess(PulseProcess):
     rate : float
         The mean number of shocks in a year, or in whatever unit `years` is given in.
     size : variable
-        The law of each size, in the load's unit: a relib variable, or a continuous SciPy distribution.
+        The distribution of each size, in the load's unit: a relib variable, or a continuous SciPy distribution.
     """
 
     _lasts = False
 
     def maximum(self, years: float) -> Variable:
-        """The exact law of the largest shock: F(x) = exp(−rate·years·P(size > x)) for x ≥ 0 (compound Poisson).
+        """The largest shock, exactly: F(x) = exp(−rate·years·P(size > x)) for x ≥ 0 (compound Poisson).
 
         Parameters
         ----------
@@ -110,9 +110,9 @@ class ShockProcess(PulseProcess):
 
 
 class _LargestShock(Variable):
-    """Its reduced variate is y = −ln(the expected number of shocks above x), which has the standard Gumbel law."""
+    """Its reduced variate is y = −ln(the expected number of shocks above x), which is standard Gumbel."""
 
-    _law = StandardGumbel()
+    _standard = StandardGumbel()
 
     def __init__(self, size: Variable, events: float) -> None:
         self._size, self._events = size, events

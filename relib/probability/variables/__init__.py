@@ -1,1 +1,1 @@
-"""Random variables: their laws, fitting them to samples, and joining them."""
+"""Random variables: their distributions, fitting them to samples, and joining them."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...errors import ConvergenceError, InputError, _finite
 from .families import as_variable, is_variable
-from .laws import StandardNormal
+from .standard import StandardNormal
 from .variable import Distribution
 
 _GRID = np.linspace(-37, 37, 297)  # panels a quarter of a deviation wide; Φ(−37) is near the smallest float
@@ -17,7 +17,7 @@ def load_resistance_pf(resistance: Distribution | float, load: Distribution | fl
     """The probability that a load reaches an independent resistance: P(R ≤ S) = ∫ f_S·F_R dx (Freudenthal 1956).
 
     The integral runs over the load's normal image, in panels that end at both variables' quantiles,
-    so that neither a far tail nor a narrow or bounded law can fall between the nodes.
+    so that neither a far tail nor a narrow or bounded distribution can fall between the nodes.
 
     Parameters
     ----------

@@ -1,18 +1,19 @@
 """Random variables, given as engineers give them. Any parameter may be an array: that makes a sweep."""
 
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel, gammaln
+from scipy.special import exprel
 
 from ...errors import InputError, _common_labels, _common_shape, _finite, _positive
+from .family import FAMILIES as FAMILIES  # which is full once this module is loaded
+from .family import LocationScale
 from .from_scipy import from_scipy
-from .laws import Mirrored, StandardGumbel, StandardNormal, StandardUniform
+from .gev import GEV as GEV
+from .gev import gamma_moments
+from .standard import Mirrored, StandardGumbel, StandardNormal, StandardUniform
 from .variable import Values, Variable
-
-_SERIES_BELOW = 1e-5  # under this |ξ|, a difference of log-gammas cancels, and its series is the more accurate
-_GUMBEL_SHAPE = 1e-8  # stands for ξ = 0 in the GEV's moments, which divide by ξ
 
 
 def is_variable(value: object) -> bool:
@@ -32,47 +33,7 @@ def as_variable(value: object, name: str, *, sweep: bool = True) -> Variable:
     return variable
 
 
-class _Family(Variable):
-    """A family of two parameters, in which the mean and the standard deviation pick out one member."""
-
-    def __init__(self, mean: ArrayLike, *, std: ArrayLike | None = None, cov: ArrayLike | None = None) -> None:
-        name = type(self).__name__
-        if (std is None) == (cov is None):
-            raise InputError(f"{name} needs exactly one of std= and cov=")
-        checked = _positive if self._logarithmic else _finite
-        self.mean = checked(f"the mean of a {name}", mean)
-        spread = _positive(f"std of a {name}", std) if cov is None else _positive(f"cov of a {name}", cov)
-        if not (isinstance(self.mean, float) and isinstance(spread, float)):
-            _common_shape(f"the parameters of a {name}", self.mean, spread)
-            self._labels = _common_labels(f"the parameters of a {name}", mean, std, cov)
-        if cov is not None and np.count_nonzero(self.mean == 0):
-            raise InputError(f"a {name} with mean 0 has no c.o.v.: give std=")
-        self.std = spread if cov is None else spread * abs(self.mean)
-        self._location, self._scale = self._match(self.mean, self.std)
-
-    def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
-        """The location and the scale that give these moments."""
-        return mean, std
-
-    def _moments(self) -> tuple[Any, Any]:
-        """The mean and the standard deviation that the location and the scale give."""
-        return self._location, self._scale
-
-    def _with_moments(self, mean: Any, std: Any) -> Variable:
-        if not np.isfinite(self.std).all():
-            raise InputError(f"{self!r} has no finite standard deviation to change")
-        return type(self)(mean, std=std)
-
-    @classmethod
-    def _from_line(cls, location: float, scale: float) -> Self:
-        """The member of the family that is this straight line on its probability paper."""
-        variable = cls.__new__(cls)
-        variable._location, variable._scale = location, scale
-        variable.mean, variable.std = variable._moments()
-        return variable
-
-
-class Normal(_Family):
+class Normal(LocationScale, name="normal"):
     """A normal variable: F(x) = Φ((x − mean)/std).
 
     Parameters
@@ -92,10 +53,16 @@ class Normal(_Family):
     25.07
     """
 
-    _law = StandardNormal()
+    _standard, _paper = StandardNormal(), "normal"
+
+    def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
+        return mean, std
+
+    def _moments(self) -> tuple[Any, Any]:
+        return self._location, self._scale
 
 
-class LogNormal(_Family):
+class LogNormal(LocationScale, name="lognormal"):
     """A variable whose logarithm is normal. The moments are those of X itself, not of ln X.
 
     Parameters
@@ -114,7 +81,8 @@ class LogNormal(_Family):
     25.33
     """
 
-    _law = StandardNormal()
+    _standard, _paper = StandardNormal(), "normal"
+    _scipy_twin = "lognorm"
     _logarithmic = True
 
     def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
@@ -126,7 +94,7 @@ class LogNormal(_Family):
         return mean, mean * np.sqrt(np.expm1(self._scale**2))
 
 
-class Gumbel(_Family):
+class Gumbel(LocationScale, name="gumbel"):
     """Type I largest values: F(x) = exp(−exp(−(x − location)/scale)) (Gumbel 1958).
 
     Parameters
@@ -146,7 +114,7 @@ class Gumbel(_Family):
     35.4
     """
 
-    _law = StandardGumbel()
+    _standard, _paper = StandardGumbel(), "gumbel"
 
     @property
     def location(self) -> Values:
@@ -166,17 +134,7 @@ class Gumbel(_Family):
         return self._location + np.euler_gamma * self._scale, self._scale * np.pi / np.sqrt(6)
 
 
-@np.errstate(all="ignore")
-def _gamma_moments(xi: Any) -> tuple[Any, Any]:
-    """Mean and c.o.v. of exp(ξY), Y standard Gumbel. Its k-th moment is Γ(1 − kξ), and is infinite from ξ = 1/k."""
-    log_ratio = gammaln(1 - 2 * xi) - 2 * gammaln(1 - xi)  # ln(1 + cov²)
-    log_ratio = np.where(abs(xi) < _SERIES_BELOW, (np.pi * xi) ** 2 / 6, log_ratio)
-    mean = np.where(xi < 1, np.exp(gammaln(1 - xi)), np.inf)
-    cov = np.where(xi < 1 / 2, np.sqrt(np.expm1(log_ratio)), np.inf)
-    return mean[()], cov[()]
-
-
-class _LogExtreme(_Family):
+class _LogExtreme(LocationScale):
     """A variable whose logarithm is an extreme value of Type I: X = scale·exp(ξY), with Y standard Gumbel."""
 
     _logarithmic = True
@@ -197,20 +155,20 @@ class _LogExtreme(_Family):
         from scipy.optimize.elementwise import find_root  # slow to import
 
         def excess_cov(width: Any, cov: Any) -> Any:
-            return _gamma_moments(self._sign * width)[1] - cov
+            return gamma_moments(self._sign * width)[1] - cov
 
         width = find_root(excess_cov, (0, self._widest), args=(std / mean,))
         if not np.all(width.success):
             raise InputError(f"no {type(self).__name__} has so large a c.o.v.")
-        unit_mean, _ = _gamma_moments(self._sign * width.x)
+        unit_mean, _ = gamma_moments(self._sign * width.x)
         return np.log(mean / unit_mean), width.x
 
     def _moments(self) -> tuple[Any, Any]:
-        mean, cov = _gamma_moments(self._sign * self._scale)
+        mean, cov = gamma_moments(self._sign * self._scale)
         return self.scale * mean, self.scale * mean * cov
 
 
-class Frechet(_LogExtreme):
+class Frechet(_LogExtreme, name="frechet"):
     """Type II largest values: F(x) = exp(−(x/scale)^−shape), for x > 0 (Gumbel 1958).
 
     Parameters
@@ -229,12 +187,13 @@ class Frechet(_LogExtreme):
     3.59
     """
 
-    _law = StandardGumbel()
+    _standard, _paper = StandardGumbel(), "gumbel"
+    _scipy_twin = "invweibull"
     _sign = 1
     _widest = 1 / 2 - 1e-12  # at ½ the variance becomes infinite
 
 
-class Weibull(_LogExtreme):
+class Weibull(_LogExtreme, name="weibull"):
     """Type III smallest values: F(x) = 1 − exp(−(x/scale)^shape), for x > 0 (Weibull 1951).
 
     Parameters
@@ -249,55 +208,14 @@ class Weibull(_LogExtreme):
     Examples
     --------
     >>> from relib import Weibull
-    >>> print(f"{Weibull(5, cov=1).shape:.2f}")  # the exponential law
+    >>> print(f"{Weibull(5, cov=1).shape:.2f}")  # the exponential distribution
     1.00
     """
 
-    _law = Mirrored(StandardGumbel())
+    _standard, _paper = Mirrored(StandardGumbel()), "weibull"
+    _scipy_twin = "weibull_min"
     _sign = -1
     _widest = 50  # a c.o.v. of over 10¹⁴
-
-
-class GEV(Variable):
-    """The generalised extreme value: F(x) = exp(−(1 + ξ(x − location)/scale)^(−1/ξ)) (Coles 2001, eq. 3.2).
-
-    Parameters
-    ----------
-    location, scale : array_like
-        In the variable's own unit. An array, here or below, makes a sweep.
-    shape : array_like
-        ξ: positive for a heavy upper tail, 0 for Gumbel's law, and negative for an upper bound.
-        SciPy's sign is the opposite.
-
-    Examples
-    --------
-    >>> from relib import GEV
-    >>> print(GEV(4, 0.2, -0.1).ppf(1))  # the upper bound
-    6.0
-    """
-
-    _law = StandardGumbel()
-
-    def __init__(self, location: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> None:
-        self.location, self.scale = _finite("location", location), _positive("scale", scale)
-        self.shape = _finite("shape", shape)
-        _common_shape("the parameters of a GEV", self.location, self.scale, self.shape)
-        self._labels = _common_labels("the parameters of a GEV", location, scale, shape)
-        xi = np.where(abs(self.shape) < _GUMBEL_SHAPE, _GUMBEL_SHAPE, self.shape)
-        mean, cov = _gamma_moments(xi)
-        self.mean = self.location + self.scale * (mean - 1) / xi
-        self.std = self.scale * mean * cov / abs(xi)
-
-    @np.errstate(all="ignore")
-    def _value(self, y: Any) -> Any:
-        return self.location + self.scale * np.where(self.shape == 0, y, np.expm1(self.shape * y) / self.shape)
-
-    def _reduced(self, x: Any) -> Any:
-        z = (x - self.location) / self.scale
-        return np.where(self.shape == 0, z, np.log1p(np.maximum(self.shape * z, -1)) / self.shape)
-
-    def _slope(self, x: Any) -> Any:
-        return 1 / (self.scale + self.shape * (x - self.location))
 
 
 class Uniform(Variable):
@@ -315,7 +233,7 @@ class Uniform(Variable):
     0.25
     """
 
-    _law = StandardUniform()
+    _standard = StandardUniform()
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         low, high = _finite("lower", lower), _finite("upper", upper)
@@ -345,7 +263,7 @@ class TruncatedPowerLaw(Variable):
     1.16e-03
     """
 
-    _law = Mirrored(StandardUniform())  # y = −P(X > x), so that the upper tail keeps its digits
+    _standard = Mirrored(StandardUniform())  # y = −P(X > x), so that the upper tail keeps its digits
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike, exponent: ArrayLike) -> None:
         self.lower, self.upper = _positive("lower", lower), _positive("upper", upper)
@@ -358,7 +276,7 @@ class TruncatedPowerLaw(Variable):
         def moment(k: int) -> Any:
             return self.lower**k * exprel((k - b) * width) / exprel(-b * width)
 
-        self._cut_off = np.exp(-b * width)  # the probability that the uncut law has above `upper`
+        self._cut_off = np.exp(-b * width)  # the probability that the uncut distribution has above `upper`
         self.mean = moment(1)
         self.std = np.sqrt(moment(2) - self.mean**2)
 

@@ -1,4 +1,4 @@
-"""Fitting a distribution to a sample. Every family but the GEV is a straight line on its own probability paper."""
+"""Fitting a distribution to a sample. How each family is fitted stands in its own class."""
 
 import re
 import unicodedata
@@ -7,34 +7,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import brentq, minimize
-from scipy.special import logsumexp, softmax
 
-from ...errors import ConvergenceError, InputError, _choice, _count, _finite, _has_masked, _warn
-from .families import GEV, Frechet, Gumbel, LogNormal, Normal, Weibull, _Family, _gamma_moments
+from ...errors import InputError, _choice, _count, _finite, _has_masked, _warn
+from .families import FAMILIES
 from .variable import Variable
 
-FAMILIES: dict[str, type[_Family]] = {
-    "normal": Normal,
-    "lognormal": LogNormal,
-    "gumbel": Gumbel,
-    "frechet": Frechet,
-    "weibull": Weibull,
-}
-ALL_FAMILIES = (*FAMILIES, "gev")
-# Below ξ = −1 the GEV's likelihood grows without bound, and so it does as ξ nears the sample's size.
-GEV_SHAPES = (-1.0, 5.0)
-
 _POSITIONS = {"weibull": 0.0, "median": 0.3, "blom": 0.375, "cunnane": 0.4, "gringorten": 0.44, "hazen": 0.5}
-_FEWEST, _FEWEST_FOR_GEV = 3, 5  # values, for two parameters and for three
 _NO_SCATTER = 1e-14  # a range that is only rounding, as a share of the values' size
 _INCREDIBLE = 1e-9  # a fit denies a value if samples from the fit would reach so far out less often than this
-_SIMPLEX_SIZES = (0.1, 0.01)  # Nelder–Mead can collapse early; a second, fresh simplex shows whether it did
-_SIMPLEX_OPTIONS = {"xatol": 1e-8, "fatol": 1e-13, "maxiter": 3000}
-_AT_THE_EDGE = 0.01  # a fitted ξ this close to −1 has run up against it
-_COLLAPSED = -20  # the logarithm of a scale that has shrunk onto tied values
-_SKEWED_SHAPES = (-8, 1 / 3 - 1e-9)  # they span any sample's skewness, which is infinite at ξ = ⅓
-_SKEWNESS_GAP = 1e-3  # within this of ξ = 0 the formula for the skewness cancels to nothing
 
 
 def plotting_positions(n: int, positions: str = "weibull") -> NDArray[np.float64]:
@@ -80,7 +60,8 @@ def fit(
         "mle" for maximum likelihood (Coles 2001, section 3.3); "moments" to match the mean, the standard deviation
         and for the GEV the skewness; or "paper" for least squares of the values on their reduced variates.
     above : float, optional
-        With "paper", fit only the values above this one, in the sample's unit. They keep their true ranks.
+        With "paper", fit only the values above this one, in the sample's unit. They keep their true ranks,
+        and the others may be of any sign, such as the zeros of years without snow.
     positions : str
         With "paper", the rule for the `plotting_positions`.
 
@@ -101,18 +82,16 @@ def fit(
     >>> fit([31.2, 28.4, 35.0, 30.1, 33.3], "Normal", "moments")
     Normal(mean=31.6, std=2.603)
     """
-    family = named("family", family, ALL_FAMILIES)
+    family = named("family", family, FAMILIES)
     method = named("method", method, ("mle", "moments", "paper"))
-    x = checked_sample(sample, family)
+    x = checked_sample(sample, family, whole=above is None)
     if above is not None and method != "paper":
         raise InputError('a fit to the upper tail alone needs method="paper"')
-    if family == "gev" and method == "paper":
-        raise InputError('the GEV has no probability paper: use method="mle" or "moments"')
 
     if method == "mle":
-        fitted = by_likelihood(x, family)
+        fitted = FAMILIES[family]._by_likelihood(x)
     elif method == "moments":
-        fitted = _by_moments(x, family)
+        fitted = FAMILIES[family]._by_moments(x)
     else:
         fitted = on_paper(x, family, positions, above)
     _doubt_if_denied(fitted, x, whole=above is None)
@@ -146,99 +125,41 @@ def sample_values(sample: Any) -> np.ndarray:
 
 def check_sign(x: np.ndarray, family: str) -> None:
     """Refuse values that the family cannot take."""
-    if family in FAMILIES and FAMILIES[family]._logarithmic and x.min() <= 0:
+    if FAMILIES[family]._logarithmic and x.min() <= 0:
         raise InputError(f"a {family} variable is positive, but the sample has zero or negative values ({x.min():g})")
 
 
-def checked_sample(sample: Any, family: str) -> np.ndarray:
-    """The sample, sorted, if the family can be fitted to it."""
+def checked_sample(sample: Any, family: str, *, whole: bool = True) -> np.ndarray:
+    """The sample, sorted, if the family can be fitted to it. Unless that is to the `whole`, any sign will do."""
     x = sample_values(sample)
-    if len(x) < (least := _FEWEST_FOR_GEV if family == "gev" else _FEWEST):
+    if len(x) < (least := FAMILIES[family]._fewest):
         raise InputError(f"too few values: a {family} fit needs at least {least}, and there are {len(x)}")
     if np.ptp(x) <= _NO_SCATTER * abs(x).max():
         raise InputError(f"all the values are equal ({x[0]:g}), so they have no scatter to fit")
-    check_sign(x, family)
+    if whole:
+        check_sign(x, family)
     return x
+
+
+def with_paper() -> dict[str, Any]:
+    """The families that are straight lines on a probability paper, by name."""
+    return {name: kind for name, kind in FAMILIES.items() if kind._paper}
 
 
 def on_paper(x: np.ndarray, family: str, positions: str, above: float | None = None) -> Variable:
     """The least-squares line through a sorted sample, or its upper tail, on the family's probability paper."""
     kind = FAMILIES[family]
-    y = kind._law.ppf(plotting_positions(len(x), positions))
+    if not kind._paper:
+        raise InputError(f'the {kind.__name__} has no probability paper: use method="mle" or "moments"')
+    y = kind._standard.ppf(plotting_positions(len(x), positions))
     if above is not None:
         in_tail = x > _finite("above", above)
         x, y = x[in_tail], y[in_tail]
-        if len(np.unique(x)) < _FEWEST:
-            raise InputError(f"too few different values lie above {above:g}: at least {_FEWEST} are needed")
-    scale, location = np.polyfit(y, np.log(x) if kind._logarithmic else x, 1)
+        if len(np.unique(x)) < kind._fewest:
+            raise InputError(f"too few different values lie above {above:g}: at least {kind._fewest} are needed")
+        check_sign(x, family)
+    scale, location = np.polyfit(y, kind._straightened(x), 1)
     return kind._from_line(location, scale)
-
-
-def by_likelihood(x: np.ndarray, family: str) -> Variable:
-    """The maximum-likelihood fit. Searches run on standardised values, so that the unit cannot matter."""
-    if family == "gev":
-        mean, std = x.mean(), x.std(ddof=1)
-        location, scale, shape = _gev_likelihood((x - mean) / std)
-        return GEV(mean + std * location, std * scale, shape)
-    kind = FAMILIES[family]
-    t = np.log(x) if kind._logarithmic else x
-    if family in ("normal", "lognormal"):
-        return kind._from_line(t.mean(), t.std())
-    spread = -t.std() if family == "weibull" else t.std()  # −ln X of a Weibull is Gumbel
-    location, scale = _gumbel_likelihood((t - t.mean()) / spread)
-    return kind._from_line(t.mean() + spread * location, abs(spread) * scale)
-
-
-def _gumbel_likelihood(z: np.ndarray) -> tuple[float, float]:
-    """Location and scale for values of mean 0. The scale s solves s + Σ z·exp(−z/s)/Σ exp(−z/s) = 0."""
-    scale = brentq(lambda s: s + softmax(-z / s) @ z, 1e-9, 1 - z.min(), xtol=1e-14)
-    return scale * (np.log(len(z)) - logsumexp(-z / scale)), scale
-
-
-def _gev_likelihood(z: np.ndarray) -> tuple[float, float, float]:
-    """Location, scale and shape, by climbing from the Gumbel fit to the nearest peak (Coles 2001, eq. 3.7)."""
-    lowest, highest = GEV_SHAPES
-
-    @np.errstate(all="ignore")
-    def cost(parameters: np.ndarray) -> float:
-        location, log_scale, shape = parameters
-        reduced = (z - location) / np.exp(log_scale)
-        y = np.log1p(shape * reduced) / shape if shape else reduced
-        value = log_scale + np.mean((1 + shape) * y + np.exp(-y))
-        return value if np.isfinite(value) and shape > lowest else 1e300  # the simplex cannot subtract infinities
-
-    location, scale = _gumbel_likelihood(z)
-    best = np.array([location, np.log(scale), 0.0])
-    for size in _SIMPLEX_SIZES:
-        simplex = np.vstack([best, best + size * np.eye(3)])
-        found = minimize(cost, best, method="Nelder-Mead", options=_SIMPLEX_OPTIONS | {"initial_simplex": simplex})
-        best = found.x
-    location, log_scale, shape = best
-    if not found.success or not lowest + _AT_THE_EDGE < shape < highest or log_scale < _COLLAPSED:
-        raise ConvergenceError(
-            f"the GEV likelihood has no maximum for this sample (ξ ran to {shape:.2f}): "
-            'fit "gumbel", or use method="moments"'
-        )
-    return location, np.exp(log_scale), shape
-
-
-def _by_moments(x: np.ndarray, family: str) -> Variable:
-    mean, std = x.mean(), x.std(ddof=1)
-    if family != "gev":
-        return FAMILIES[family](mean, std=std)
-    skewness = np.mean(((x - mean) / x.std()) ** 3)
-    shape = brentq(lambda xi: _gev_skewness(xi) - skewness, *_SKEWED_SHAPES)
-    standard = GEV(0, 1, shape)
-    scale = std / standard.std
-    return GEV(mean - scale * standard.mean, scale, shape)
-
-
-def _gev_skewness(xi: float) -> float:
-    if abs(xi) < _SKEWNESS_GAP:
-        ends = [-_SKEWNESS_GAP, _SKEWNESS_GAP]
-        return float(np.interp(xi, ends, [_gev_skewness(end) for end in ends]))
-    m1, m2, m3 = (_gamma_moments(k * xi)[0] for k in (1, 2, 3))
-    return np.sign(xi) * (m3 - 3 * m1 * m2 + 2 * m1**3) / (m2 - m1**2) ** 1.5
 
 
 def _doubt_if_denied(fitted: Variable, x: np.ndarray, whole: bool) -> None:

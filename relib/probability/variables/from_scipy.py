@@ -9,9 +9,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...errors import InputError, _common_labels, _finite, _has_masked
+from .family import FAMILIES
 from .variable import Variable
 
-# Our names for a law's methods, and those of the classes that SciPy added in version 1.15.
+# Our names for a distribution's methods, and those of the classes that SciPy added in version 1.15.
 _NEW_NAMES = {"pdf": "pdf", "cdf": "cdf", "sf": "ccdf", "ppf": "icdf", "isf": "iccdf"}
 
 
@@ -28,13 +29,13 @@ def from_scipy(value: Any) -> Variable | None:
 
 
 class _SciPy(Variable):
-    """A variable that is its own reduced variate, with SciPy's distribution for its law."""
+    """A variable that is its own reduced variate, and has SciPy's distribution."""
 
     _location, _scale = 0.0, 1.0
 
     def _from_normal(self, u: Any) -> Any:
-        law, tail = self._law, ndtr(-abs(u))
-        return np.where(u < 0, law.ppf(tail), law.isf(tail))
+        standard, tail = self._standard, ndtr(-abs(u))
+        return np.where(u < 0, standard.ppf(tail), standard.isf(tail))
 
 
 class _Frozen(_SciPy):
@@ -59,15 +60,13 @@ class _Frozen(_SciPy):
 
     def _with_moments(self, mean: Any, std: Any) -> Variable:
         """SciPy's versions of our positive families change as ours do: they keep their bound at zero."""
-        from .families import Frechet, LogNormal, Weibull  # which imports this module
-
-        ours = {"lognorm": LogNormal, "weibull_min": Weibull, "invweibull": Frechet}.get(self._family.name)
+        ours = {kind._scipy_twin: kind for kind in FAMILIES.values()}.get(self._family.name)
         if ours and not np.any(vars(self)["_given_loc"]) and np.isfinite(self.std).all():
             return ours(mean, std=std)
         return super()._with_moments(mean, std)
 
     @property
-    def _law(self) -> Any:
+    def _standard(self) -> Any:
         # Freezing a SciPy distribution takes a millisecond; binding its arguments takes none.
         given = {name: getattr(self, f"_given_{name}") for name in self._names}
         return SimpleNamespace(**{name: partial(getattr(self._family, name), **given) for name in _NEW_NAMES})
@@ -89,7 +88,7 @@ class _NewStyle(_SciPy):
         self.mean, self.std = distribution.mean(), distribution.standard_deviation()
 
     @property
-    def _law(self) -> Any:
+    def _standard(self) -> Any:
         return SimpleNamespace(**{ours: partial(self._call, theirs) for ours, theirs in _NEW_NAMES.items()})
 
     def _call(self, method: str, argument: Any) -> Any:

@@ -20,7 +20,7 @@ _ROUNDING = 1e-9  # by which an entry of a computed matrix may miss symmetry, or
 _LEAST_EIGENVALUE = -1e-8  # rounding can push a singular matrix's this far below zero
 _NIL = 1e-14  # a relative size that is only rounding
 _NEARLY_NIL = 1e-12  # the same, after a sum of many terms
-_DEGREE = 60  # of the Hermite series: enough for a uniform law, and for a lognormal of any likely scatter
+_DEGREE = 60  # of the Hermite series: enough for a uniform distribution, and for a lognormal of any likely scatter
 _NODES = 120  # of the quadrature, which is then exact for products of the series' terms
 _LOST_VARIANCE = 2e-3  # the share that a series may miss; a correlation is then right to about three places
 _HALVINGS = 41  # bisection to twelve digits
@@ -95,7 +95,7 @@ def _hermite_series(name: str, variable: Variable) -> np.ndarray:
     series[0] = 0  # the mean
     variance = (series**2).sum(axis=0)
     if not np.all(abs(variance - 1) < _LOST_VARIANCE):
-        raise InputError(f"{name} has too heavy a tail, or too rough a law, to be given a Pearson correlation")
+        raise InputError(f"{name} has too heavy a tail, or too rough a distribution, to be given a Pearson correlation")
     return series / np.sqrt(variance)
 
 

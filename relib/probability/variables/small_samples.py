@@ -1,4 +1,4 @@
-"""What a small sample leaves uncertain: an interval for a quantile, and the law of the next value."""
+"""What a small sample leaves uncertain: an interval for a quantile, and the distribution of the next value."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,27 +9,23 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtri
 
 from ...errors import ConvergenceError, InputError, _finite, _scalar, _warn
-from .families import GEV, LogNormal, Normal
-from .fitting import ALL_FAMILIES, FAMILIES, GEV_SHAPES, check_sign, checked_sample, fit, named, sample_values
-from .laws import StandardGumbel, Student
+from .families import FAMILIES, LogNormal, Normal
+from .fitting import check_sign, checked_sample, fit, named, sample_values
+from .standard import Student
 from .variable import Values, Variable
 
-# With fewer values a 95% interval holds the truth under about 92 times in 100 (benchmarks/small_samples.py).
-_ENOUGH, _ENOUGH_FOR_GEV = 10, 25
 _FARTHEST = 1e9  # standard deviations from the estimate, beyond which no end of an interval is sought
 _PRECISION = 1e-6  # of an end, in standard deviations of the sample
 _LOG_SCALES = (-40.0, 30.0)  # the range searched, in logarithms of the sample's standard deviation
 _NEAR_ENOUGH = {"xatol": 1e-4}  # to a least cost, which is then right to the square of this
 _DREADFUL = 1e100  # a cost that no plausible parameters come near
-# The likelihood can have two peaks in ξ, so these are tried before the best is refined.
-_TRIAL_SHAPES = (GEV_SHAPES[0], -0.7, -0.4, -0.2, 0.0, 0.2, 0.5, 1.0, 2.0, 3.5, GEV_SHAPES[1])
 
 
 def predictive(sample: ArrayLike, family: str, cov: float | None = None) -> Variable:
     """The next value from the source of a sample, as a variable that carries the uncertainty of its own parameters.
 
     With m and s the mean and the standard deviation of n values, the next is m + T·s·√(1 + 1/n), where T follows
-    Student's law with n − 1 degrees of freedom. If the scatter is known, T is standard normal. For a lognormal
+    Student's distribution with n − 1 degrees of freedom. If the scatter is known, T is standard normal. For a lognormal
     sample the same holds of the logarithms. `ppf(0.05)` is the characteristic value of EN 1990:2002, Annex D.
 
     Parameters
@@ -72,11 +68,11 @@ def predictive(sample: ArrayLike, family: str, cov: float | None = None) -> Vari
 
 
 class Predictive(Variable):
-    """A variable that is location + scale·T, or the exponential of that, where T follows Student's law."""
+    """A variable that is location + scale·T, or the exponential of that, where T follows Student's distribution."""
 
     def __init__(self, location: float, scale: float, degrees: int, logarithmic: bool) -> None:
         self._location, self._scale, self._logarithmic = location, scale, logarithmic
-        self._law = Student(degrees)
+        self._standard = Student(degrees)
         if logarithmic:  # exp(T) has no moments, whatever the degrees of freedom
             self.mean = self.std = np.inf
         else:
@@ -85,7 +81,7 @@ class Predictive(Variable):
 
     def __repr__(self) -> str:
         family = "lognormal" if self._logarithmic else "normal"
-        return f"Predictive({family}, n={self._law.degrees + 1}, median={self.ppf(0.5):.4g})"
+        return f"Predictive({family}, n={self._standard.degrees + 1}, median={self.ppf(0.5):.4g})"
 
 
 def quantile_interval(sample: ArrayLike, family: str, p: ArrayLike, confidence: float = 0.95) -> tuple[Values, Values]:
@@ -115,7 +111,7 @@ def quantile_interval(sample: ArrayLike, family: str, p: ArrayLike, confidence: 
     Warns
     -----
     DoubtWarning
-        With fewer than 10 values, or 25 for the GEV. The χ² law is a large-sample result, and the interval is then
+        With fewer than 10 values, or 25 for the GEV. The χ² rule is a large-sample result, and the interval is then
         too narrow.
 
     Raises
@@ -131,7 +127,7 @@ def quantile_interval(sample: ArrayLike, family: str, p: ArrayLike, confidence: 
     >>> print(f"{low:.1f} to {high:.1f}")
     31.1 to 43.2
     """
-    family = named("family", family, ALL_FAMILIES)
+    family = named("family", family, FAMILIES)
     x = checked_sample(sample, family)
     probabilities, confidence = np.asarray(_finite("p", p)), _scalar("confidence", confidence)
     if not (((probabilities > 0) & (probabilities < 1)).all() and confidence < 1):
@@ -139,7 +135,7 @@ def quantile_interval(sample: ArrayLike, family: str, p: ArrayLike, confidence: 
     profile = _Profile(x, family)
     drop = chdtri(1, 1 - confidence) / 2
     low, high = np.vectorize(profile.interval, otypes=[float, float])(probabilities, drop)
-    if len(x) < (enough := _ENOUGH_FOR_GEV if family == "gev" else _ENOUGH):
+    if len(x) < (enough := FAMILIES[family]._enough):
         _warn(
             f"with only {len(x)} values this interval is too narrow: it holds the truth less often than "
             f"{100 * confidence:g}% of the time. A {family} interval needs about {enough} or more"
@@ -151,32 +147,27 @@ class _Profile:
     """A sample's likelihood, with a quantile as one of the parameters. A "cost" is minus a log-likelihood.
 
     It works on z, the standardised values or logarithms. Each family is then location + scale·(exp(ξY) − 1)/ξ for
-    some standard law of Y, with ξ = 0 for all but the GEV.
+    some standard distribution of Y, with ξ = 0 for all but the GEV.
     """
 
     def __init__(self, x: np.ndarray, family: str) -> None:
-        self.fitted = fit(x, family)
-        self.law = StandardGumbel() if family == "gev" else FAMILIES[family]._law
-        t = self._straightened(x)
+        self.fitted: Any = fit(x, family)
+        t = self.fitted._straightened(x)
         self.centre, self.spread = t.mean(), t.std()
         self.z = (t - self.centre) / self.spread
 
-    def _straightened(self, x: Any) -> Any:
-        return np.log(x) if self.fitted._logarithmic else x
-
     def interval(self, p: float, drop: float) -> tuple[float, float]:
         """The quantiles, either side of the fitted one, at which the log-likelihood has fallen by `drop`."""
-        y_p = self.law.ppf(p)
-        estimate = (self._straightened(self.fitted.ppf(p)) - self.centre) / self.spread
-        fitted_shape = self.fitted.shape if isinstance(self.fitted, GEV) else 0.0
-        limit = self._best_scale(estimate, y_p, fitted_shape) + drop
+        y_p = self.fitted._standard.ppf(p)
+        estimate = (self.fitted._straightened(self.fitted.ppf(p)) - self.centre) / self.spread
+        limit = self._best_scale(estimate, y_p, self.fitted._xi) + drop
 
         def excess(quantile: float) -> float:
             return self._best_shape(quantile, y_p)[0] - limit
 
         standard_error = 1 / np.sqrt(len(self.z))  # roughly
         ends = np.array([_first_root(excess, estimate, side * standard_error) for side in (-1, 1)])
-        if np.isinf(ends).any() or any(self._best_shape(end, y_p)[1] == GEV_SHAPES[1] for end in ends):
+        if np.isinf(ends).any() or any(0 < self._best_shape(end, y_p)[1] == self.fitted._shapes[-1] for end in ends):
             raise ConvergenceError(
                 f"these {len(self.z)} values cannot bound the {p:g} quantile of a {type(self.fitted).__name__}: "
                 "tails of any weight fit them. Use a family of two parameters, or more data"
@@ -191,10 +182,10 @@ class _Profile:
         def cost(xi: float) -> float:
             return self._best_scale(quantile, y_p, xi)
 
-        if not isinstance(self.fitted, GEV):
-            return cost(0.0), 0.0
-        shapes = sorted({*_TRIAL_SHAPES, self.fitted.shape})
-        costs = [cost(xi) for xi in shapes]
+        shapes = sorted({*self.fitted._shapes, self.fitted._xi})
+        costs = [cost(xi) for xi in shapes]  # there can be two peaks, so all are tried before the best is refined
+        if len(shapes) == 1:
+            return costs[0], shapes[0]
         best = int(np.argmin(costs))
         neighbours = shapes[max(best - 1, 0)], shapes[min(best + 1, len(shapes) - 1)]
         refined = minimize_scalar(cost, bounds=neighbours, options=_NEAR_ENOUGH)
@@ -207,12 +198,12 @@ class _Profile:
         A value z has the reduced variate y = y_p + ln(1 + ξ·(z − quantile)/s)/ξ, where s = dz/dy at the quantile.
         """
         offsets = self.z - quantile
-        least = max(0.0, np.max(-xi * offsets))  # with a smaller s, a value would lie beyond the law's bound
+        least = max(0.0, np.max(-xi * offsets))  # with a smaller s, a value would lie beyond the distribution's bound
 
         def cost(log_margin: float) -> float:
             s = least + np.exp(log_margin)
             rise = np.log1p(xi * offsets / s) / xi if xi else offsets / s
-            value = len(offsets) * np.log(s) + np.sum(xi * rise - self.law.logpdf(y_p + rise))
+            value = len(offsets) * np.log(s) + np.sum(xi * rise - self.fitted._standard.logpdf(y_p + rise))
             # Too small a scale overflows. A slope in place of that plateau leads the search back.
             return value if abs(value) < _DREADFUL else _DREADFUL * (1 + _LOG_SCALES[1] - log_margin)
 

@@ -1,4 +1,4 @@
-"""What all random variables share: each is an increasing function of a reduced variate that has a standard law."""
+"""What all random variables share: each is an increasing function of a reduced variate, of a standard distribution."""
 
 from collections.abc import Callable
 from copy import copy
@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from ...errors import InputError, Labels, _common_labels, _finite
-from .laws import StandardNormal
 from .seeds import NO_SEED, Seed, generator
+from .standard import StandardNormal
 
 Values = float | NDArray[np.float64]  # an array if the argument is one, or if the variable is a sweep
 
@@ -22,7 +22,7 @@ class Distribution(Protocol):
 
 
 class Variable:
-    """A random variable, whose reduced variate y = (x − location)/scale, or the same of ln x, has a standard law.
+    """A random variable. Its reduced variate, (x − location)/scale or the same of ln x, has a standard distribution.
 
     A parameter that is an array makes a sweep: many variables in one, against which arguments broadcast.
 
@@ -34,7 +34,7 @@ class Variable:
 
     mean: Any
     std: Any
-    _law: Any
+    _standard: Any
     _location: Any
     _scale: Any
     _logarithmic = False
@@ -71,7 +71,7 @@ class Variable:
         """
         x = self._argument(x)
         y = self._reduced(x)
-        return np.where(np.isinf(y), 0, self._law.pdf(y) * self._slope(x))[()]
+        return np.where(np.isinf(y), 0, self._standard.pdf(y) * self._slope(x))[()]
 
     @np.errstate(all="ignore")
     def cdf(self, x: ArrayLike) -> Values:
@@ -87,7 +87,7 @@ class Variable:
         float or ndarray
             P(X ≤ x).
         """
-        return self._law.cdf(self._reduced(self._argument(x)))
+        return self._standard.cdf(self._reduced(self._argument(x)))
 
     @np.errstate(all="ignore")
     def sf(self, x: ArrayLike) -> Values:
@@ -103,7 +103,7 @@ class Variable:
         float or ndarray
             P(X > x).
         """
-        return self._law.sf(self._reduced(self._argument(x)))
+        return self._standard.sf(self._reduced(self._argument(x)))
 
     @np.errstate(all="ignore")
     def ppf(self, p: ArrayLike) -> Values:
@@ -119,7 +119,7 @@ class Variable:
         float or ndarray
             The value that is not exceeded with probability p, in the variable's unit.
         """
-        return self._value(self._law.ppf(self._probability(p)))
+        return self._value(self._standard.ppf(self._probability(p)))
 
     @np.errstate(all="ignore")
     def isf(self, q: ArrayLike) -> Values:
@@ -135,7 +135,7 @@ class Variable:
         float or ndarray
             The value that is exceeded with probability q, in the variable's unit.
         """
-        return self._value(self._law.isf(self._probability(q)))
+        return self._value(self._standard.isf(self._probability(q)))
 
     def sample(self, n: int, seed: Seed = NO_SEED) -> NDArray[np.float64]:
         """Draw independent values.
@@ -165,9 +165,9 @@ class Variable:
         if np.ndim(count := _finite("n", n)) or count < 0:
             raise InputError(f"n must be one number, zero or more, not {n!r}")
         rng, size = generator(seed), (int(count), *self._shape)
-        if isinstance(self._law, StandardNormal):
+        if isinstance(self._standard, StandardNormal):
             return self._value(rng.standard_normal(size))
-        return self._value(self._law.ppf(rng.random(size)))
+        return self._value(self._standard.ppf(rng.random(size)))
 
     def _argument(self, x: Any) -> Any:
         """x as a plain array, with NaN for what is masked. Its labels must agree with the parameters'."""
@@ -185,7 +185,7 @@ class Variable:
 
     def _from_normal(self, u: Any) -> Any:
         """The x that is as probable as the standard normal value u."""
-        return self._value(self._law.from_normal(u))
+        return self._value(self._standard.from_normal(u))
 
     def _to_normal(self, x: Any) -> Any:
         """The standard normal value that is as probable as x."""
@@ -222,15 +222,15 @@ class _Stretched(Variable):
     """location + scale·Y, where Y is another variable."""
 
     def __init__(self, original: Variable, mean: Any, std: Any) -> None:
-        self._law = original  # a variable has a law's methods
+        self._standard = original  # a variable has a standard distribution's methods
         self.mean, self.std = mean, std
         self._scale = std / original.std
         self._location = mean - self._scale * original.mean
 
     def _from_normal(self, u: Any) -> Any:
-        return self._value(self._law._from_normal(u))
+        return self._value(self._standard._from_normal(u))
 
     def _mapped(self, change: Callable[[Any], Any]) -> Self:
         other = super()._mapped(change)
-        other._law = self._law._mapped(change)
+        other._standard = self._standard._mapped(change)
         return other

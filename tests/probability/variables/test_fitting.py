@@ -133,3 +133,17 @@ def test_a_fit_that_denies_its_data_says_so():
         assert rl.fit(lopsided, "gev", "moments").ppf(1) < 13
     with pytest.warns(rl.DoubtWarning, match="smallest value, 0, is all but impossible"):
         rl.fit(lopsided, "gumbel", "moments")
+
+
+@pytest.mark.parametrize("family", ["lognormal", "frechet", "weibull"])
+def test_a_fit_to_the_tail_allows_zeros_below_it(family):
+    truth = rl.fit([6, 9, 14, 22, 40], family)
+    snow = truth.ppf(rl.plotting_positions(40))
+    snow[snow <= 8] = 0
+    assert rl.fit(snow, family, "paper", above=5).ppf(0.99) == approx(truth.ppf(0.99))
+    with pytest.raises(rl.InputError, match="zero or negative"):
+        rl.fit(snow, family, "paper", above=-1)
+
+
+def test_a_gev_prints_its_three_parameters():
+    assert repr(rl.GEV(4, 0.2, -0.1)) == "GEV(location=4, scale=0.2, shape=-0.1)"

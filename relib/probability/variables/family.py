@@ -1,0 +1,86 @@
+"""What a family of distributions says about itself, so that no other module needs to know it by name."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import InputError, _common_labels, _common_shape, _finite, _positive
+from .variable import Variable
+
+FAMILIES: dict[str, Any] = {}  # the classes that can be fitted, by name
+
+
+class Family(Variable):
+    """A family that can be fitted. `class Gumbel(Family, name="gumbel")` enters it in `FAMILIES`.
+
+    It gives the class methods `_by_likelihood(x)` and `_by_moments(x)`, which fit a sorted sample.
+    """
+
+    _name: str
+    _paper: str | None = None  # the name of the probability axis on which `_standard` is straight, if the family is
+    _scipy_twin: str | None = None  # its name in scipy.stats, if with loc=0 that is this family
+    _fewest = 3  # values, for a fit
+    _enough = 10  # with fewer, a 95% interval holds the truth under about 92% of the time (benchmarks/small_samples.py)
+    _shapes: tuple[float, ...] = (0.0,)  # the ξ to try in a profile likelihood, from the least to the greatest
+    _xi = 0.0  # a member is location + scale·(exp(ξY) − 1)/ξ, or the exponential of that, where Y has `_standard`
+
+    def __init_subclass__(cls, name: str | None = None) -> None:
+        if name is not None:
+            cls._name = name
+            FAMILIES[name] = cls
+            cls._law = cls._standard  # type: ignore[attr-defined]
+
+    @classmethod
+    def _straightened(cls, x: Any) -> Any:
+        """Values as they are spaced on the family's paper."""
+        return np.log(x) if cls._logarithmic else x
+
+
+class LocationScale(Family):
+    """A family of two parameters: a location and a scale, of x or of ln x. Its mean and its std pick out one member.
+
+    It gives `_moments()`, the mean and the std from the location and the scale, and `_match(mean, std)`, the reverse.
+    """
+
+    def __init__(self, mean: ArrayLike, *, std: ArrayLike | None = None, cov: ArrayLike | None = None) -> None:
+        name = type(self).__name__
+        if (std is None) == (cov is None):
+            raise InputError(f"{name} needs exactly one of std= and cov=")
+        checked = _positive if self._logarithmic else _finite
+        self.mean = checked(f"the mean of a {name}", mean)
+        spread = _positive(f"std of a {name}", std) if cov is None else _positive(f"cov of a {name}", cov)
+        if not (isinstance(self.mean, float) and isinstance(spread, float)):
+            _common_shape(f"the parameters of a {name}", self.mean, spread)
+            self._labels = _common_labels(f"the parameters of a {name}", mean, std, cov)
+        if cov is not None and np.count_nonzero(self.mean == 0):
+            raise InputError(f"a {name} with mean 0 has no c.o.v.: give std=")
+        self.std = spread if cov is None else spread * abs(self.mean)
+        self._location, self._scale = self._match(self.mean, self.std)
+
+    def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
+        raise NotImplementedError
+
+    def _moments(self) -> tuple[Any, Any]:
+        raise NotImplementedError
+
+    def _with_moments(self, mean: Any, std: Any) -> Variable:
+        if not np.isfinite(self.std).all():
+            raise InputError(f"{self!r} has no finite standard deviation to change")
+        return type(self)(mean, std=std)
+
+    @classmethod
+    def _from_line(cls, location: float, scale: float) -> Self:
+        """The member of the family that is this straight line on its probability paper."""
+        variable = cls.__new__(cls)
+        variable._location, variable._scale = location, scale
+        variable.mean, variable.std = variable._moments()
+        return variable
+
+    @classmethod
+    def _by_likelihood(cls, x: np.ndarray) -> Self:
+        return cls._from_line(*cls._standard.fit(cls._straightened(x)))
+
+    @classmethod
+    def _by_moments(cls, x: np.ndarray) -> Self:
+        return cls(x.mean(), std=x.std(ddof=1))
