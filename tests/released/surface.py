@@ -1,6 +1,6 @@
 """Describe all that a program can reach from relib's public names.
 
-To record a release, run `python tests/released/surface.py > tests/released/surface.txt` on it.
+To record a release, run `python tests/released/surface.py > tests/released/COMMIT/surface.txt` on it.
 """
 
 import inspect
@@ -22,6 +22,7 @@ def returned_objects():
     return {
         "Model()": model,
         "Normal()": rl.Normal(8, std=1),
+        "predictive()": rl.predictive([31.2, 28.4, 35.0, 30.1, 33.3], "normal"),
         "fosm()": rl.fosm(model),
         "form()": rl.form(model),
         "sorm()": rl.sorm(model),

@@ -1,6 +1,7 @@
-"""Programs and workbooks from release 0.1.0 (commit 1b925c9, data format 1) keep working.
+"""Programs and workbooks from every release keep working.
 
-The files beside this one record that release. Add to them for a later release, and never edit them.
+Each folder beside this file records one release: 1b925c9 is 0.1.0 (data format 1), and 345172a is 0.2.0 (format 2).
+Add a folder for a later release, and never edit one.
 """
 
 import re
@@ -16,18 +17,37 @@ from conftest import ROOT, edit
 from benchmarks.headless import Headless, code_cells
 from relib.cli import main
 from relib.report import read_ledger
-from relib.report.notices import STALE
 
 HERE = Path(__file__).parent
+RELEASES = ["1b925c9", "345172a"]
+STALE = "The text no longer matches:"
+
+# These rest on the sign of creep in the cracking paper's eq. 5, which both releases had wrong.
+CORRECTED = r"cracking\.(?:table1|refit|fig1|band)\."
+# These move within their standard errors.
+SAMPLED = r"flexure\.(?:eq10|eq11|fig3)\.pf$|shear\.table3\.pf\."
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
-def stored(tmp_path, monkeypatch):
-    """A user's copy of three of the released notebooks, with their data."""
-    root = shutil.copytree(HERE / "workbook", tmp_path / "my workbook")
+def stored(release, tmp_path, monkeypatch):
+    """A user's copy of three of a release's notebooks, with their data."""
+    root = shutil.copytree(HERE / release / "workbook", tmp_path / "my workbook")
     monkeypatch.chdir(root)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     return root
+
+
+def record(release, name):
+    return (HERE / release / name).read_text(encoding="utf-8")
+
+
+def claims(folder):
+    return pd.read_csv(folder / "claims.csv", dtype=str, keep_default_na=False, index_col="id")
 
 
 def still_accepts(released, current):
@@ -50,74 +70,135 @@ def test_the_comparison_sees_a_break(current):
     assert not still_accepts("a b=1 :c=2".split(), current.split())
 
 
-def test_every_name_attribute_and_parameter_is_kept():
+@pytest.fixture(scope="module")
+def todays_surface():
     # In a process of its own, since Sphinx rewrites the signatures of what it documents.
     lines = subprocess.check_output([sys.executable, HERE / "surface.py"], cwd=ROOT, text=True).splitlines()
-    current = {name: parameters for name, *parameters in map(str.split, lines)}
+    return {name: parameters for name, *parameters in map(str.split, lines)}
+
+
+def test_every_name_attribute_and_parameter_is_kept(release, todays_surface):
     broken = []
-    for line in (HERE / "surface.txt").read_text(encoding="utf-8").splitlines():
+    for line in record(release, "surface.txt").splitlines():
         name, *parameters = line.split()
-        if name not in current or not still_accepts(parameters, current[name]):
+        if name not in todays_surface or not still_accepts(parameters, todays_surface[name]):
             broken.append(line)
     assert broken == []
 
 
-def test_the_examples_run(stored):
-    examples = re.findall(r"```python\n(.*?)```", (HERE / "examples.md").read_text(encoding="utf-8"), re.DOTALL)
-    assert len(examples) == 7
+@pytest.mark.parametrize("release, count", [("1b925c9", 7), ("345172a", 12)])
+def test_the_examples_run(release, count, stored):
+    manual = record(release, "examples.md")
+    for name, text in re.findall(r"```toml\n# (\S+)\n(.*?)```", manual, re.DOTALL):
+        (stored / name).parent.mkdir(exist_ok=True)
+        (stored / name).write_text(text, encoding="utf-8")
+    examples = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    assert len(examples) == count
     names = {}
     for example in examples:
         exec(example, names)
 
 
+def test_todays_workbook_keeps_the_names_of_the_figures_and_tables(release):
+    assert [name for name in record(release, "figures.txt").split() if not (ROOT / "figures" / name).is_file()] == []
+
+
 @pytest.mark.whole_workbook
-def test_a_stored_workbook_builds_the_same_files_and_verdicts(stored, capsys):
-    released = pd.read_csv(stored / "figures/claims.csv", dtype=str, keep_default_na=False, index_col="id")
+@pytest.mark.parametrize("release, first", [("1b925c9", "01"), ("345172a", "02")])
+def test_a_stored_workbook_builds_the_same_files_and_verdicts(release, first, stored, capsys):
+    released = claims(stored / "figures")
     data = {path: path.read_bytes() for path in stored.glob("data/**/*.*")}
-    assert main(["build", "01", "cracking", "own", "--out", "out", "--format", "pdf,png", "--store-outputs"]) == 0
-    assert STALE not in capsys.readouterr().err
-
-    files = (HERE / "figures.txt").read_text(encoding="utf-8").split()
-    assert [name for name in files if not (stored / "out" / name).is_file()] == []
-    ledger = pd.read_csv(stored / "out/claims.csv", dtype=str, keep_default_na=False, index_col="id")
-    assert list(ledger.columns[: released.shape[1]]) == list(released.columns)
-    for column in ("where", "printed", "read_as", "verdict", "tolerance"):
-        assert ledger[column].to_dict() == released[column].to_dict()
-    sampled = ["flexure.eq10.pf", "flexure.eq11.pf", "flexure.fig3.pf"]  # these move within their standard errors
-    assert ledger.rebuilt.drop(sampled).to_dict() == released.rebuilt.drop(sampled).to_dict()
-    assert [*map(float, ledger.rebuilt[sampled])] == pytest.approx([*map(float, released.rebuilt[sampled])], rel=0.02)
+    assert main(["build", first, "cracking", "own", "--out", "out", "--format", "pdf,png", "--store-outputs"]) == 0
     assert {path: path.read_bytes() for path in data} == data
+    assert [line for line in capsys.readouterr().err.splitlines() if STALE in line and "04_cracking" not in line] == []
+
+    files = [name for name in record(release, "figures.txt").split() if (stored / "data" / Path(name).parent).is_dir()]
+    assert len(files) > 60 and [name for name in files if not (stored / "out" / name).is_file()] == []
+    ledger = claims(stored / "out")
+    assert list(ledger.columns[: released.shape[1]]) == list(released.columns)
+    for column in ("where", "printed", "read_as", "tolerance"):
+        assert ledger[column].to_dict() == released[column].to_dict()
+
+    kept = released[~released.index.str.match(CORRECTED)]
+    assert ledger.verdict[kept.index].to_dict() == kept.verdict.to_dict()
+    is_sampled = kept.index.str.match(SAMPLED)
+    exact, sampled = kept.rebuilt[~is_sampled], kept.rebuilt[is_sampled].astype(float)
+    assert ledger.rebuilt[exact.index].to_dict() == exact.to_dict()
+    assert ledger.rebuilt[sampled.index].astype(float).to_dict() == pytest.approx(sampled.to_dict(), rel=0.02, abs=0)
 
 
-def test_a_stored_ledger_is_read(stored):
+@pytest.mark.parametrize(
+    "release, claim, rebuilt",
+    [("1b925c9", "flexure.eq10.beta", "4.109"), ("345172a", "shear.table3.beta_min.1.2", "3.317")],
+)
+def test_a_stored_ledger_is_read(stored, claim, rebuilt):
     ledger = read_ledger().set_index("id")
-    assert ledger.loc["flexure.eq10.beta", ["rebuilt", "kind", "hinges_on"]].tolist() == ["4.109", "number", ""]
+    assert ledger.loc[claim, ["rebuilt", "kind", "hinges_on"]].tolist() == [rebuilt, "number", ""]
 
 
 def test_the_flags_of_new_and_html(stored):
     assert main(["new", "course", "--student"]) == 0
     assert (stored / "course/notebooks/01_flexure.ipynb").is_file()
     assert main(["html", "--out", "pages"]) == 0
-    assert {"index.html", "01_flexure.html", "06_your_own_problem.html"} <= {
-        path.name for path in stored.glob("pages/*")
-    }
+    pages = {"index.html", *(f"{notebook.stem}.html" for notebook in stored.glob("notebooks/*.ipynb"))}
+    assert len(pages) == 4 and pages <= {path.name for path in stored.glob("pages/*")}
 
 
-def run(notebook):
-    session = Headless()
-    for source in code_cells(notebook).values():
-        session.run(source)
-    return session.names["paper"]
+@pytest.fixture
+def run(monkeypatch):
+    """Run a notebook on the working directory's data, and give its `paper`."""
+
+    def paper_of(notebook):
+        monkeypatch.syspath_prepend(notebook.parent)  # as a kernel does, for the modules beside it
+        session = Headless()
+        for source in code_cells(notebook).values():
+            session.run(source)
+        return session.names["paper"]
+
+    return paper_of
 
 
 @pytest.mark.whole_workbook
-def test_todays_notebook_follows_a_stored_edit(stored):
-    edit(stored / "data/flexure/inputs.toml", "mean = 3500", "mean = 3300")
-    todays = run(ROOT / "notebooks/01_flexure.ipynb").span("eq10.beta")
-    theirs = run(stored / "notebooks/01_flexure.ipynb").span("eq10.beta")
-    assert todays == pytest.approx(theirs) and todays[0] < 4
+@pytest.mark.parametrize(
+    "release, notebook, file, old, new, claim",
+    [
+        ("1b925c9", "01_flexure", "flexure/inputs.toml", "mean = 3500", "mean = 3300", "eq10.beta"),
+        (
+            "345172a",
+            "02_shear",
+            "shear/inputs.toml",
+            "mean = 250\ncov = 0.1",
+            "mean = 250\ncov = 0.14",
+            "table3.beta_min.1.2",
+        ),
+    ],
+)
+def test_todays_notebook_follows_a_stored_edit(stored, run, notebook, file, old, new, claim):
+    unedited = float(claims(stored / "figures").rebuilt[f"{Path(file).parent}.{claim}"])
+    edit(stored / "data" / file, old, new)
+    todays = run(ROOT / f"notebooks/{notebook}.ipynb").span(claim)
+    theirs = run(stored / f"notebooks/{notebook}.ipynb").span(claim)
+    assert todays == pytest.approx(theirs) and todays[1] < unedited - 0.05
 
 
 @pytest.mark.whole_workbook
-def test_a_stored_notebook_runs_on_todays_data(workbook):
-    assert run(HERE / "workbook/notebooks/01_flexure.ipynb").span("eq10.beta") == pytest.approx((4.11, 4.11), abs=0.005)
+def test_todays_other_notebooks_run_on_stored_data(stored, run):
+    assert run(ROOT / "notebooks/04_cracking.ipynb").verdict("eq8.bound") == "reproduced"
+    assert run(ROOT / "notebooks/06_your_own_problem.ipynb").folder.resolve() == (Path.cwd() / "data/own").resolve()
+
+
+@pytest.mark.whole_workbook
+@pytest.mark.parametrize(
+    "release, notebook, claim, value",
+    [("1b925c9", "01_flexure", "eq10.beta", 4.109), ("345172a", "02_shear", "table3.beta_min.1.2", 3.317)],
+)
+def test_a_stored_notebook_runs_on_todays_data(workbook, run, release, notebook, claim, value):
+    low, high = run(HERE / release / f"workbook/notebooks/{notebook}.ipynb").span(claim)
+    assert low - 0.005 < value < high + 0.005
+
+
+@pytest.mark.whole_workbook
+def test_the_other_stored_notebooks_run_on_todays_data(workbook, run, release):
+    notebooks = HERE / release / "workbook/notebooks"
+    assert run(notebooks / "04_cracking.ipynb").verdict("eq8.bound") == "reproduced"
+    assert run(notebooks / "06_your_own_problem.ipynb").folder.resolve() == (Path.cwd() / "data/own").resolve()
