@@ -1,5 +1,6 @@
 """Figures, tables, probability paper and the ledger."""
 
+from .design_chart import design_chart
 from .diagrams import draw_frame, draw_graph
 from .figures import save_figure, subplots
 from .ledger import read_ledger
@@ -14,6 +15,7 @@ __all__ = [
     "Measure",
     "Paper",
     "Table",
+    "design_chart",
     "draw_frame",
     "draw_graph",
     "pf_beta_chart",

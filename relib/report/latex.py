@@ -79,8 +79,8 @@ def latex_table(caption: str, columns: Sequence[Column], note: str = "") -> str:
 def _warn_of_unset(texts: Sequence[str]) -> None:
     if unset := [each for each in dict.fromkeys(characters(" ".join(texts))) if latex_character(each) is None]:
         _warn(
-            f"pdflatex cannot set {', '.join(unset)} in this table. They are kept as they are: replace them, or compile "
-            "with LuaLaTeX or XeLaTeX and a font that has them"
+            f"pdflatex cannot set {', '.join(unset)} in this table. They are kept as they are: replace them, or "
+            "compile with LuaLaTeX or XeLaTeX and a font that has them"
         )
 
 

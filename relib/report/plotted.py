@@ -92,7 +92,7 @@ def _label(artist: Any) -> str:
 def _finite_points(values: Any) -> dict[str, np.ndarray]:
     """Columns by name, from such columns or from rows of x, y and perhaps z."""
     if not isinstance(values, dict):
-        points = np.ma.asarray(values, dtype=float).filled(np.nan)
+        points: np.ndarray = np.ma.asarray(values, dtype=float).filled(np.nan)
         values = dict(zip("xyz", points.T)) if points.size else {}
     finite = np.all([np.isfinite(column) for name, column in values.items() if name in "xyz"], axis=0)
     return {name: column[finite] for name, column in values.items()} if values and finite.any() else {}
@@ -103,10 +103,10 @@ def _data(ax: Axes) -> Iterator[tuple[Any, Any]]:
     error_bars = [bars for bars in ax.containers if isinstance(bars, ErrorbarContainer)]
     their_parts = {part for bars in error_bars for part in bars.get_children()}
     for line in ax.lines:
-        if line.get_transform() == ax.transData and line not in their_parts:
+        if line.get_transform() is ax.transData and line not in their_parts:
             yield line, line.get_xydata()
     for patch in ax.patches:
-        if isinstance(patch, StepPatch | Polygon) and patch.get_data_transform() == ax.transData:
+        if isinstance(patch, StepPatch | Polygon) and patch.get_data_transform() is ax.transData:
             yield patch, patch.get_path().vertices
     for collection in ax.collections:
         for part in [] if collection in their_parts else _parts(collection):
@@ -126,7 +126,7 @@ def _data(ax: Axes) -> Iterator[tuple[Any, Any]]:
 
 def _with_errors(bars: Any, points: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The points, and the ends of their error bars. Bars drawn with no point are placed by their middles."""
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for name, collection in zip("x" * bars.has_xerr + "y" * bars.has_yerr, bars.lines[2]):
         ends = np.array([np.ma.filled(path.vertices, np.nan) for path in collection.get_paths()]).reshape(-1, 2, 2)
         columns |= dict(zip("xy", ends.mean(axis=1).T))
@@ -172,11 +172,13 @@ def _references(ax: Axes) -> Iterator[tuple[Artist, ArrayLike]]:
     drawn: list[tuple[Any, Any, Any]] = [(line, line.get_transform(), line.get_xydata()) for line in ax.lines]
     drawn += [(p, p.get_data_transform(), p.get_corners()) for p in ax.patches if isinstance(p, Rectangle)]
     for artist, transform, corners in drawn:
-        if not isinstance(artist, AxLine) and transform not in (ax.get_xaxis_transform(), ax.get_yaxis_transform()):
+        # By identity: while the limits are 0 and 1, all of a panel's transforms are equal.
+        is_upright, is_level = transform is ax.get_xaxis_transform(), transform is ax.get_yaxis_transform()
+        if not (is_upright or is_level or isinstance(artist, AxLine)):
             continue
         points = ax.transData.inverted().transform(transform.transform(corners))
         if not isinstance(artist, AxLine):
-            given = 0 if transform == ax.get_xaxis_transform() else 1  # this coordinate is the user's, and exact
+            given = 0 if is_upright else 1  # this coordinate is the user's, and exact
             limits = ax.get_ylim() if given == 0 else ax.get_xlim()
             across = corners[:, 1 - given]
             points[:, given] = corners[:, given]

@@ -15,7 +15,15 @@ from scipy.special import betaincinv
 
 from ..errors import ConvergenceError, InputError, _scalar, _warn
 from ..probability.variables.families import as_variable
-from ..probability.variables.fitting import ALL_FAMILIES, FAMILIES, checked_sample, named, on_paper, plotting_positions
+from ..probability.variables.fitting import (
+    ALL_FAMILIES,
+    FAMILIES,
+    by_likelihood,
+    checked_sample,
+    named,
+    on_paper,
+    plotting_positions,
+)
 from ..probability.variables.small_samples import quantile_interval
 from ..probability.variables.variable import Variable
 from .figures import as_text, subplots
@@ -65,7 +73,7 @@ def probability_paper(
         The band's probability; None leaves the band out. Without `up_to` the band tests the line: if the line is the
         true distribution, each point lies in it with this probability, since order statistics are beta-distributed.
         With `up_to` it is the `quantile_interval` of the return level, for the line's family. That interval surrounds
-        the maximum-likelihood fit, however the line was fitted.
+        the maximum-likelihood fit, which is then the default line.
     return_period : float, optional
         The time of which one value is the maximum, in years. It adds an axis of return periods: the reciprocal of
         the yearly chance of exceedance, so that 10% in 50 years is 475 years. Lines then reach 100 years at least.
@@ -93,6 +101,8 @@ def probability_paper(
         raise InputError(f"confidence must lie between 0 and 1, not {confidence}")
     years = None if return_period is None else _scalar("return_period", return_period)
     reach = _reach(up_to, years)
+    if fitted is None and up_to is not None and confidence is not None:
+        fitted = {key: by_likelihood(x, family) for key, x in samples.items()}
     own_lines, other_lines = _lines(samples, fitted, family, positions)
 
     ax = _blank_paper(ax, _header(sample), family)
@@ -206,7 +216,7 @@ def _blank_paper(ax: Axes | None, header: str, family: str) -> Axes:
         ax.set_xscale("log")
         plain_logarithmic_ticks(ax.xaxis)
     elif type(ax.xaxis.get_major_locator()) is ticker.AutoLocator:
-        ax.xaxis.set_major_locator(RoundEnds())
+        ax.xaxis.set_major_locator(RoundEnds(ax.xaxis))
     return ax
 
 
@@ -287,7 +297,8 @@ def _draw_band(ax: Axes, band: tuple[np.ndarray, ...], curve: Line2D, owner: str
     if not band:
         return
     label = f"_{owner}{words}" if owner else words
-    ax.fill_betweenx(*band, color=curve.get_color(), alpha=0.15, lw=0, label=unused_label(ax, label))
+    p, low, high = band
+    ax.fill_betweenx(p, low, high, color=curve.get_color(), alpha=0.15, lw=0, label=unused_label(ax, label))
     if owner:
         for entry in [area for area in ax.collections if area.get_label() == words]:
             if len(entry.get_paths()):  # an earlier call's band, whose sample was then alone

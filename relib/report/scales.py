@@ -12,7 +12,7 @@ from matplotlib.axis import Axis
 
 from ..probability.variables.families import Gumbel, Normal, Weibull
 
-_TAILS = [10.0**-k for k in range(1, 16)] + [0.3, 0.05, 0.2, 0.02]
+_TAILS = [10.0**-k for k in range(1, 16)] + [0.3, 0.05, 0.2, 0.02, 0.005, 0.002]
 PROBABILITIES = [0.5] + [p for tail in _TAILS for p in (1 - tail, tail)]  # as ticks, in order of preference
 _MANTISSAS = (1, 2, 5, 3, 1.5, 7, 4)  # likewise
 _NARROW = 3  # a logarithmic axis whose ends have a smaller ratio is all but linear
@@ -57,38 +57,39 @@ def _as_decimal(p: float, _: object) -> str:
 class RoundEnds(ticker.MaxNLocator):
     """Ticks on a linear axis that begins and ends at one, so that no point lies beyond them all."""
 
-    def __init__(self) -> None:
-        super().__init__(nbins="auto", steps=[1, 2, 2.5, 5, 10])
+    def __init__(self, axis: Any) -> None:
+        # The number is settled now: if it followed the layout, the ticks would leave the ends.
+        super().__init__(nbins=int(np.clip(axis.get_tick_space(), 3, 8)), steps=[1, 2, 2.5, 5, 10])
 
     def view_limits(self, dmin: float, dmax: float) -> tuple[float, float]:
         ticks = self.tick_values(dmin, dmax)
+        ticks = self.tick_values(ticks[0], ticks[-1])  # the longer axis may take a longer step
         return ticks[0], ticks[-1]
 
 
 class _RoundValues(ticker.LogLocator):
     """The same for a logarithmic axis, which powers of ten alone would leave bare."""
 
+    def __init__(self, axis: Axis) -> None:
+        super().__init__()
+        self._linear = RoundEnds(axis)
+
     def __call__(self) -> Any:
         axis: Any = self.axis
         low, high = sorted(axis.get_view_interval())
         if high / low < _NARROW:
-            return self._linear().tick_values(low, high)
+            return self._linear.tick_values(low, high)
         values = _round_values(low, high)
         ends = [value for value in values if np.isclose(value, [low, high], atol=0).any()]
         return _that_fit(axis, [*ends, *values], crowding=1.1)
 
     def view_limits(self, vmin: float, vmax: float) -> tuple[float, float]:
         vmin, vmax = self.nonsingular(vmin, vmax)
-        low, high = self._linear().view_limits(vmin, vmax)
+        low, high = self._linear.view_limits(vmin, vmax)
         if low > 0 and high / low < _NARROW:
             return low, high
         values = _round_values(vmin, vmax)
         return max(value for value in values if value <= vmin), min(value for value in values if value >= vmax)
-
-    def _linear(self) -> RoundEnds:
-        locator = RoundEnds()
-        locator.set_axis(self.axis)
-        return locator
 
 
 def _round_values(low: float, high: float) -> list[float]:
@@ -104,7 +105,7 @@ def _as_plain_number(value: float, _: object) -> str:
 def plain_logarithmic_ticks(axis: Axis, least: float = 1, greatest: float = 1) -> None:
     """Label a logarithmic axis in plain numbers, unless it runs from `least` to `greatest` over many powers of ten."""
     if greatest / least < _SHORT_AXIS:
-        axis.set_major_locator(_RoundValues())
+        axis.set_major_locator(_RoundValues(axis))
         axis.set_major_formatter(ticker.FuncFormatter(_as_plain_number))
         axis.set_minor_locator(ticker.NullLocator())
 

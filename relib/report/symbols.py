@@ -10,7 +10,8 @@ IN_HEADINGS = re.compile(rf"(?<![\w\\$.])({_GREEK_SYMBOL}|{_LATIN_SYMBOL})(?![\w
 IN_CELLS = re.compile(rf"(?<![\w\\$.])({_GREEK_SYMBOL})(?![\w^]|\.\w)")
 # A number as papers print it: "−3.67", "1,200", "< 2.1e-05", "4%", and any of these with a footnote's mark.
 NUMBER = re.compile(
-    r"(?P<bound>[<>≤≥≈] ?)?(?P<digits>[-+−]?(?:\d[\d,]*\.?\d*|\.\d+))(?:e(?P<power>[-+]?\d+))?(?P<unit>%?)(?P<mark>[*†‡]*)"
+    r"(?P<bound>[<>≤≥≈] ?)?(?P<digits>[-+−]?(?:\d[\d,]*\.?\d*|\.\d+))(?:e(?P<power>[-+]?\d+))?"
+    r"(?P<unit>%?)(?P<mark>[*†‡]*)"
 )
 
 _TEXT = {character: "\\" + character for character in "&%$#_{}"}
@@ -60,7 +61,7 @@ def latex_character(character: str) -> str | None:
         return " "
     if character.isascii():
         return character
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     if len(accents) == 1:
         if accents[0] in _MATH_ACCENTS and len(character) > 1 and (base.isascii() or base in _MATHEMATICS):
             return rf"$\{_MATH_ACCENTS[accents[0]]}{{{_MATHEMATICS.get(base, base)}}}$" if base.isalpha() else None

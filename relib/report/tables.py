@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ..errors import InputError
+from ..saving import write_whole
 from .latex import Column, latex_table, spans
 from .symbols import IN_CELLS, IN_HEADINGS, NUMBER, letter_and_subscript
 
@@ -170,7 +171,7 @@ class Table:
         return latex_table(self.caption, self._columns, self.note)
 
     def save(self, path: str | Path) -> list[Path]:
-        """Write the table as CSV and LaTeX, in UTF-8, replacing files of the same names.
+        """Write the table as CSV and LaTeX, in UTF-8, replacing files of the same names unless it fails.
 
         Parameters
         ----------
@@ -183,10 +184,8 @@ class Table:
             The .csv and the .tex file.
         """
         path = Path(path)
-        path.parent.mkdir(parents=True, exist_ok=True)
         files = {path.with_name(f"{path.name}.{suffix}"): content for suffix, content in self._files().items()}
-        for file, content in files.items():
-            file.write_bytes(content)
+        write_whole(files)
         return list(files)
 
     def _files(self) -> dict[str, bytes]:
