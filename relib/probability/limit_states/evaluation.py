@@ -1,15 +1,14 @@
 """The limit state as the methods see it: a function of points in standard normal space, with its cost counted."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from contextlib import contextmanager
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import InputError
+from ...errors import ConvergenceError, InputError
 from .model import Model
 from .noise import measure_noise, stair_noise
 from .user_function import Answer, UserFunction
@@ -39,8 +38,11 @@ class LimitState:
         taken = model._arguments.taken
         fixed = {name: value for name, value in model._constants.items() if name in taken and name not in model._swept}
         varying = [name for name in taken if name not in fixed]
-        self._g = UserFunction(model.g, "g", varying, fixed, model.vectorized, executor=executor, count=self._count)
+        self._g = UserFunction(
+            model.g, "g", varying, fixed, model.vectorized, tolerant=True, executor=executor, count=self._count
+        )
         self._noise: np.ndarray | None = None
+        self.undefined_at = np.full(model._size, np.inf)  # each case's least distance to an undefined point, so far
         self._start = time.monotonic()
         self._bar: Any = None
 
@@ -48,21 +50,36 @@ class LimitState:
         """`analysis(self)`, begun again point by point if g turns out to mix the points of a batch."""
 
         def afresh() -> Answer:
-            self._noise = None
+            self._noise, self.undefined_at[:] = None, np.inf
             return analysis(self)
 
-        with self:
-            return self._g.run(afresh)
+        try:
+            with np.errstate(all="ignore"):  # NaN and overflow are expected, and dealt with
+                return self._g.run(afresh)
+        finally:
+            if self._bar is not None:
+                self._bar.close()
 
-    def __enter__(self) -> Self:
-        self._quiet = np.errstate(all="ignore")  # NaN and overflow are expected, and dealt with
-        self._quiet.__enter__()
-        return self
+    @property
+    def raised(self) -> bool:
+        """Whether g has raised an error at some point, which then counted as undefined."""
+        return self._g.error is not None
 
-    def __exit__(self, *_: object) -> None:
-        self._quiet.__exit__(None, None, None)
-        if self._bar is not None:
-            self._bar.close()
+    @property
+    def why_undefined(self) -> str:
+        """What g did at its undefined points, for a message."""
+        return f"it raised {self._g.error!r}" if self.raised else "NaN"
+
+    def forget_error(self) -> None:
+        """Let messages name g's next error, and not one that it raised at a remote point."""
+        self._g.error = None
+
+    def refuse(self, message: str, kind: type[Exception] = ConvergenceError) -> NoReturn:
+        """Stop, since g is undefined where it matters: with g's own error and traceback, if it raised one."""
+        if self._g.error is None:
+            raise kind(message)
+        self._g.error.add_note(message)
+        raise self._g.error
 
     @property
     def remaining(self) -> float:
@@ -82,30 +99,20 @@ class LimitState:
             return False
         moves = np.moveaxis(self.model._lone_moves()[cases], 0, -1)
         known = self.noise[cases]
-        with self.probing():
-            found = stair_noise(self, u[:, cases], cases, moves, level[:, cases])
+        found = stair_noise(self, u[:, cases], cases, moves, level[:, cases])
         self.noise[cases] = np.maximum(known, found)
         return bool((found > known).any())
-
-    @contextmanager
-    def probing(self) -> Iterator[None]:
-        """Count an error that g raises as NaN. A probe goes where the user may have ruled that no structure is."""
-        self._g.lenient = True
-        try:
-            yield
-        finally:
-            self._g.lenient = False
 
     def __call__(self, u: np.ndarray, cases: ArrayLike | None = None) -> np.ndarray:
         """g at u, of shape (variable, ..., case), for some `cases` of the sweep or for all. NaN where undefined."""
         if not u.size:
             return np.empty(u.shape[1:])
         model = self.model if cases is None else self.model._cases(cases)
-        return self.at(model._physical(u), u.size // len(u)).reshape(u.shape[1:])
-
-    def at_origin(self) -> np.ndarray:
-        """g at the medians, for each case."""
-        return self(np.zeros((self.dimension, self.model._size)))
+        values = self.at(model._physical(u), u.size // len(u)).reshape(u.shape[1:])
+        if (undefined := np.isnan(values)).any():
+            its_cases = np.broadcast_to(np.arange(model._size) if cases is None else cases, values.shape)[undefined]
+            np.fmin.at(self.undefined_at, its_cases, np.linalg.norm(u[:, undefined], axis=0))
+        return values
 
     def at(self, x: Mapping[str, Any], size: int) -> np.ndarray:
         """g at `size` points, given as flat arrays by name, in the variables' own units."""

@@ -20,6 +20,8 @@ _RESTART_RADII = (2, 4, 6, 8, 10, 12, 14)  # Φ(−14) is 1e-44
 _JUST_PAST = 0.01  # how far beyond a design point g must have changed sign
 _NEARER = 1e-3  # a smaller gain in β is none
 _NOISE_ALLOWANCE = 5  # standard deviations of g's noise, added to both of those
+_WELL_INSIDE = 0.99  # of the distance to the design point, just beyond which g may rightly be undefined
+_REMOTE = 5  # standard deviations: next to no probability lies further out
 _MOST_MOVES = 8  # from one design point to a nearer one
 
 
@@ -44,7 +46,8 @@ def form(model: Model) -> FormResult:
     Raises
     ------
     ConvergenceError
-        If g never changes sign, or the nearest point lies on a corner of g = 0.
+        If g never changes sign, or the nearest point lies on a corner of g = 0. If errors that g raises are in
+        the way, its own is raised instead.
 
     Examples
     --------
@@ -59,7 +62,7 @@ def form(model: Model) -> FormResult:
 
 def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
     """The nearest design point that can be found for each case, and the doubts about it."""
-    model, at_origin = g.model, g.at_origin()
+    model, at_origin = g.model, g(np.zeros((g.dimension, g.model._size)))
 
     # 1. Search from the origin; and again, with longer difference steps, if coarse rounding hid a variable.
     best = local_design_point(g, at_origin)
@@ -68,14 +71,12 @@ def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
 
     # 2. Probe round that point. Move to any nearer design point that turns up, and probe round that one too.
     tolerance = _NEARER + _NOISE_ALLOWANCE * g.noise
-    fails_at, undefined_at = np.full((2, model._size), np.inf)
+    fails_at = np.full(model._size, np.inf)
     other_region = np.zeros(model._size, bool)
     cases = np.arange(model._size)
     for _ in range(_MOST_MOVES):
-        with g.probing():
-            seen = look_elsewhere(g, best.take(cases), cases, at_origin[cases])
+        seen = look_elsewhere(g, best.take(cases), cases, at_origin[cases])
         fails_at[cases] = np.minimum(fails_at[cases], seen.fails_at)
-        undefined_at[cases] = np.minimum(undefined_at[cases], seen.undefined_at)
         other_region[cases] |= seen.matters
         nearer = seen.other.converged & (abs(seen.other.beta) < abs(best.beta[cases]) - tolerance[cases])
         if not nearer.any():
@@ -93,10 +94,10 @@ def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
         )
     if (cases := np.flatnonzero(other_region & ~too_far)).size:
         doubts += (f"g also changes sign elsewhere{model._where(cases)}, which Φ(−β) leaves out. {ADVICE}",)
-    if (cases := np.flatnonzero(undefined_at < abs(best.beta))).size:
+    if (cases := np.flatnonzero(g.undefined_at < _WELL_INSIDE * abs(best.beta))).size:
         doubts += (
-            f"g is undefined (NaN, or an error) nearer than the design point{model._where(cases)}, and Φ(−β) leaves "
-            "that out: decide in g whether such a case fails",
+            f"g is undefined ({g.why_undefined}) nearer than the design point{model._where(cases)}, and Φ(−β) "
+            "leaves that out: decide in g whether such a case fails",
         )
     return best, doubts
 
@@ -105,7 +106,8 @@ def local_design_point(g: LimitState, at_origin: np.ndarray) -> Found:
     """A design point for each case, though perhaps not the nearest: by HL-RF, or failing that by `search`."""
     model, cases = g.model, np.arange(g.model._size)
     if np.isnan(at_origin).any():
-        raise InputError(f"g is undefined (NaN) at the variables' medians{model._where(cases[np.isnan(at_origin)])}")
+        where = model._where(cases[np.isnan(at_origin)])
+        g.refuse(f"g is undefined ({g.why_undefined}) at the variables' medians{where}", InputError)
     side = np.where(at_origin > 0, 1.0, -1.0)
     start = first_guess(g.dimension).repeat(len(cases), axis=1)
     best = hasofer_lind(Slopes(g), start, cases)
@@ -134,7 +136,12 @@ def local_design_point(g: LimitState, at_origin: np.ndarray) -> Found:
         cause = "no failure point was found: g may never fall below zero"
     else:
         cause = "no safe point was found: g may never rise above zero"
-    raise ConvergenceError(". ".join([f"FORM failed{model._where(cases)}: {cause}", *g.doubts, ADVICE]))
+    if g.raised:
+        cause += f"; g is undefined ({g.why_undefined}) at a distance of {g.undefined_at.min():.1f}"
+    message = ". ".join([f"FORM failed{model._where(cases)}: {cause}", *g.doubts, ADVICE])
+    if g.undefined_at[cases].min() < _REMOTE:
+        g.refuse(message)
+    raise ConvergenceError(message)
 
 
 def _crosses(g: LimitState, found: Found, cases: np.ndarray, side: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from ...errors import ConvergenceError, InputError, _common_labels, _finite
+from ...errors import InputError, _common_labels, _finite
 from .evaluation import LimitState
 from .model import Model
 from .noise import central_step, noise_doubts
@@ -63,7 +63,7 @@ def _fosm(g: LimitState, at: dict[str, ArrayLike]) -> Result:
     g_mean = value + dot(slope, (mean - point) / std)
     g_std = np.sqrt(dot(slope, slope if model.correlation is None else model.correlation @ slope))
     if (bad := np.flatnonzero(~(g_std > _FLAT * abs(value)) | ~np.isfinite(g_std))).size:
-        raise ConvergenceError(f"g is flat or undefined where fosm linearises it{model._where(bad)}: use form")
+        g.refuse(f"g is flat or undefined where fosm linearises it{model._where(bad)}: use form")
     beta = g_mean / g_std
 
     doubts = noise_doubts(g.noise, model._where) + _plateau_doubts(g, point, std, level)

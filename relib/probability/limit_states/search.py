@@ -19,7 +19,7 @@ _SETTLED = 3e-5  # the length of the last step; β's error is of the order of it
 _POLISHED = 1e-8  # the same, for `polished`
 _LONGEST_MOVE = 8.0  # standard deviations: a tangent plane says nothing of g further away than this
 SAME_POINT = 0.25  # design points closer than this stand for the same mode of failure
-_HOMING = 1 / 3  # a step that leaves this share of the way to a known design point is heading for it
+_CONVERGING = 1 / 3  # a step that leaves this share of the way to a known design point is heading for it
 
 _ALIGNED = 1e-5  # the angle between u and the gradient at which `search` stops
 _NEARLY_ALIGNED = 1e-2  # rounding can halt the line search early; β's error is still only the square of this
@@ -133,9 +133,9 @@ def hasofer_lind(
 
         settled = length <= tolerance + slopes.error[cases] * (1 + abs(beta))
         if known is not None:
-            home = known.take(live, axis=1)
-            returning = norm(target - home) < np.maximum(SAME_POINT, _HOMING * norm(u - home))
-            target, settled = np.where(returning, home, target), settled | returning
+            aim = known.take(live, axis=1)
+            returning = norm(target - aim) < np.maximum(SAME_POINT, _CONVERGING * norm(u - aim))
+            target, settled = np.where(returning, aim, target), settled | returning
         going = ~settled & (length < last_length)  # steps that grow will not converge
         u = _accelerated(target, step, last_target, last_step)
         last_target, last_step, last_length = target, step, length

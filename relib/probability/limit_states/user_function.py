@@ -8,11 +8,13 @@ again alone. At the first disagreement the short cut is given up, and the analys
 
 import inspect
 import pickle
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
 from copy import copy
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import isnan
 from typing import Any, NamedTuple, TypeVar
 
@@ -21,13 +23,21 @@ import numpy as np
 from ...errors import InputError
 
 Answer = TypeVar("Answer")
+_Kinds = tuple[Callable[[float], Any], ...]  # the kinds of number to offer a function at one point, in turn
+_Outcome = tuple[np.ndarray, Exception | None]  # values, with NaN where the function raised; and its first error
 
 _TASKS = 32  # a batch is always cut the same way, so that results cannot depend on the number of workers
+_PARTS = 8  # a batch on which the function raises an error is cut into so many, to find the points to blame
 _AGREEMENT = 1e-9  # of the function's usual size: far above rounding, and far below a difference step's effect
-_NEW_GROUND = 1e-3  # of the range checked so far: a difference step beyond a checked point is not worth a check
+_SLIGHT = 1e-2  # of the range of its values: a smaller disagreement may be only the tolerance of a solver
+_NEW_RANGE = 1e-3  # of the range checked so far: a difference step beyond a checked point is not worth a check
 _ALIKE, _VERY_ALIKE = 0.6, 0.8  # the share of two names' letters that match, if one is to pass for a misspelling
 _BLOCKS, _LEAST_BLOCK = 12, 8  # a thorough check cuts a batch into so many blocks, of at least so many points
 _THOROUGH_GROWTH = 4  # between thorough checks: so their cost grows only as the logarithm of a run's length
+_SLOW_PATH = (
+    "gives slightly different values for a point alone and in an array, so it is called point by point, which is slow. "
+    "If only the tolerance of a solver inside it is to blame, pass vectorized=True; if not, pass vectorized=False"
+)
 _DOMAIN_ERRORS = ("math domain error", "expected a nonnegative input", "expected a positive input")
 
 
@@ -106,6 +116,9 @@ class UserFunction:
         True: call it with arrays, unchecked. False: point by point. None: with arrays while checks bear that out.
     points_axis : {0, -1} or None
         Where the points run, if each has a row of values. None if each must have one number.
+    tolerant : bool
+        Whether an error at a point only makes its value NaN, and is kept in `error`. A function that has yet to give
+        any value is taken to be at fault itself, and its error is raised in any case.
     executor : concurrent.futures.Executor, optional
         Where to make the calls.
     count : callable, optional
@@ -121,20 +134,23 @@ class UserFunction:
         vectorized: bool | None,
         *,
         points_axis: int | None = None,
+        tolerant: bool = False,
         executor: Executor | None = None,
         count: Callable[[int], None] | None = None,
     ) -> None:
         self.varying = tuple(varying)
         self._caller = _Caller(f, called, self.varying, dict(constants), points_axis)
-        self._executor, self._count = executor, count
+        self._tolerant, self._executor, self._count = tolerant, executor, count
         self._checking = checked_vectorized(vectorized) is None
         self._takes_arrays = self._checking or bool(vectorized)
-        self._refuses_arrays = not self._takes_arrays
+        self._kinds = _NUMPY_FIRST if self._checking else _ARRAYS_ONLY if vectorized else _FLOATS_FIRST
+        self._has_worked = False
+        self.error: Exception | None = None  # the first that was tolerated
         self._usual_size: np.ndarray | None = None  # of its values; known once a batch has passed its check
         self._checked_from = [np.inf] * len(self.varying)
         self._checked_to = [-np.inf] * len(self.varying)
         self._points_seen = self._next_thorough_check = 0
-        self.lenient = False  # whether an error at a point only makes its value NaN
+        self._accepts_batches = False  # whether a call with several points has ever returned
         if executor is not None:
             import cloudpickle  # plain pickle refuses lambdas
 
@@ -143,71 +159,84 @@ class UserFunction:
     @property
     def most_checks(self) -> int:
         """The most evaluations that checking can add to the next batch of a limit state."""
-        if not (self._checking and self._takes_arrays):
+        if not self._checking:
             return 0
         suspects = 3 + 2 * len(self.varying)  # see `_suspects`
         return 2 * suspects + _BLOCKS
 
     def run(self, analysis: Callable[[], Answer]) -> Answer:
         """`analysis()`, begun again if the function turns out to mix points. It must keep nothing from a first try."""
-        try:
+        with suppress(_MixesPoints):
             return analysis()
-        except _MixesPoints:
-            pass
         return analysis()
 
     def __call__(self, x: Mapping[str, Any], size: int) -> np.ndarray:
         """The values at `size` points, given as flat arrays by name. Points run down the result's first axis."""
         columns = [x[name] for name in self.varying]
         with np.errstate(all="ignore"):  # NaN and overflow are expected, and the callers deal with them
-            try:
-                return self._values(columns, size)
-            except Exception as error:
-                if isinstance(error, _MixesPoints) or not self.lenient:
+            if self._takes_arrays and (size > 1 or not self._checking):
+                values = self._as_arrays(columns, size)
+                if values is not None and (not self._checking or self._passes_check(columns, values)):
+                    return values
+            return self._evaluate(_Caller.point_by_point, _table(columns, size))
+
+    def _as_arrays(self, columns: list[np.ndarray], size: int) -> np.ndarray | None:
+        """The values from calls with arrays, or None if the function refuses arrays."""
+        if not self._accepts_batches:
+            with suppress(Exception):
+                values = self._evaluate(_Caller.at_once, _table(columns, size))
+                self._accepts_batches = size > 1
+                return values
+            try:  # copies of one point show whether it refuses arrays, or only some of these points
+                self._evaluate(_Caller.at_once, _table(columns, size)[:, [0] * size], counted=False)
+            except Exception:
+                if not self._checking:
                     raise
-            return self._evaluate("leniently", _table(columns, size))
+                self._give_up_arrays(_FLOATS_FIRST)  # a real fault will surface again, point by point
+                return None
+        return self._evaluate(_Caller.in_parts, _table(columns, size))
 
-    def _values(self, columns: list[np.ndarray], size: int) -> np.ndarray:
-        if not self._checking and self._takes_arrays:
-            return self._evaluate("together", _table(columns, size))
-        if self._takes_arrays and size > 1 and (values := self._checked_batch(columns, size)) is not None:
-            return values
-        return self._evaluate("plainly" if self._refuses_arrays else "alone", _table(columns, size))
+    def _give_up_arrays(self, kinds: _Kinds) -> None:
+        self._takes_arrays, self._checking, self._kinds = False, False, kinds
 
-    def _checked_batch(self, columns: list[np.ndarray], size: int) -> np.ndarray | None:
-        """The values from a call with arrays, or None if it fails or disagrees with calls at single points."""
-        try:
-            values = self._evaluate("together", _table(columns, size))
-        except Exception:  # a real fault in the function will surface again, point by point
-            self._takes_arrays, self._refuses_arrays = False, True
-            return None
+    def _passes_check(self, columns: list[np.ndarray], values: np.ndarray) -> bool:
+        """Whether the batch's values agree with calls at single points. If not, arrays are given up."""
         suspects = self._suspects(columns, values)
-        alone = self._evaluate("alone", _table([column[suspects] for column in columns], len(suspects)))
-        if self._agree(values[suspects], alone):
-            return values
-        self._takes_arrays = False
+        alone = self._evaluate(_Caller.point_by_point, _table([c[suspects] for c in columns], len(suspects)))
+        together = values[suspects]
+        if together.size == alone.size:
+            alone = alone.reshape(together.shape)
+            if self._agree(together, alone):
+                return True
+            defined = ~(np.isnan(together) & np.isnan(alone))
+            if abs(together - alone)[defined].max() < _SLIGHT * np.ptp(alone[defined]):
+                warnings.warn(f"{self._caller.called} {_SLOW_PATH}", stacklevel=1)
+        self._give_up_arrays(_NUMPY_FIRST)
         if self._usual_size is not None:
             raise _MixesPoints
-        return None
+        return False
 
     def _suspects(self, columns: list[np.ndarray], values: np.ndarray) -> np.ndarray:
-        """The positions to check: the extreme values, each variable's furthest new ground, and more of the tail."""
+        """The positions to check: the extreme values, each variable's new extremes, and more of the tail."""
         total = values.sum(axis=tuple(range(1, values.ndim))) if values.ndim > 1 else values  # of each point's row
         suspects = _extreme_positions(total)
-        suspects |= self._new_ground(columns, suspects)
+        suspects |= self._new_extremes(columns, suspects)
         if len(total) > _TASKS or len(suspects) == 1:
             # A point in the tail may be right itself, and spoil the others in its call.
             suspects |= {position - 1 if position else 1 for position in suspects}
         return np.array(sorted(suspects | self._more_of_the_tail(total)))
 
-    def _new_ground(self, columns: list[np.ndarray], checked: set[int]) -> set[int]:
+    def _new_extremes(self, columns: list[np.ndarray], checked: set[int]) -> set[int]:
         """Where each variable is least and greatest, if that is beyond all of its values that have been checked."""
         positions = set()
         for i, column in enumerate(columns):
-            known = [column.item(position) for position in checked]
-            start, end = min(self._checked_from[i], *known), max(self._checked_to[i], *known)
-            margin = _NEW_GROUND * (end - start)
+            start, end = self._checked_from[i], self._checked_to[i]
             lowest, highest = int(column.argmin()), int(column.argmax())
+            if start <= column.item(lowest) and column.item(highest) <= end:
+                continue
+            known = [column.item(position) for position in checked]
+            start, end = min(start, *known), max(end, *known)
+            margin = _NEW_RANGE * (end - start)
             if column.item(lowest) < start - margin:
                 positions.add(lowest)
                 start = column.item(lowest)
@@ -233,9 +262,6 @@ class UserFunction:
         return set((places + length * np.arange(_BLOCKS)).ravel().tolist())
 
     def _agree(self, together: np.ndarray, alone: np.ndarray) -> bool:
-        if together.size != alone.size:
-            return False
-        alone = alone.reshape(together.shape)
         usual = self._usual_size
         if usual is None:
             usual = np.sort(np.where(np.isfinite(alone), abs(alone), 0), axis=0)[(len(alone) - 1) // 2]
@@ -246,21 +272,27 @@ class UserFunction:
         self._usual_size = usual
         return True
 
-    def _evaluate(self, how: str, table: np.ndarray) -> np.ndarray:
+    def _evaluate(self, how: Callable[..., _Outcome], table: np.ndarray, counted: bool = True) -> np.ndarray:
         """The values at the table's columns, by the `_Caller`'s method `how`: in parts, if they are slow or shipped."""
-        size = table.shape[1]
-        parts: Iterable[np.ndarray]
-        if self._executor is not None:
-            tasks = np.array_split(table, min(size, _TASKS), axis=1)
-            parts = self._executor.map(_on_worker, [self._shipped] * len(tasks), [how] * len(tasks), tasks)
-        elif self._takes_arrays:
-            parts = [getattr(self._caller, how)(table)]
+        outcomes: Iterable[_Outcome]
+        if self._executor is None and self._takes_arrays:
+            outcomes = [how(self._caller, table, self._kinds)]
         else:
-            parts = map(getattr(self._caller, how), np.array_split(table, min(size, _TASKS), axis=1))
+            tasks = np.array_split(table, min(table.shape[1], _TASKS), axis=1)
+            if not (self._has_worked or self._takes_arrays) and tasks[0].shape[1] > 1:
+                tasks[:1] = np.split(tasks[0], [1], axis=1)  # so that a fault shows at once
+            if self._executor is None:
+                outcomes = (how(self._caller, task, self._kinds) for task in tasks)
+            else:
+                outcomes = self._executor.map(partial(_on_worker, self._shipped, how, self._kinds), tasks)
         done = []
-        for part in parts:
+        for part, error in outcomes:
+            self._has_worked = self._has_worked or error is None or not np.isnan(part).all()
+            if error is not None and not (self._tolerant and self._has_worked):
+                raise error
+            self.error = self.error or error
             done.append(part)
-            if self._count is not None:
+            if counted and self._count is not None:
                 self._count(len(part))
         return done[0] if len(done) == 1 else self._caller.joined(done)
 
@@ -278,13 +310,23 @@ def _extreme_positions(values: np.ndarray) -> set[int]:
     return {least, int(np.fmin(values, np.inf).argmin()), int(np.fmax(values, -np.inf).argmax())}
 
 
-def _on_worker(shipped: bytes, how: str, table: np.ndarray) -> np.ndarray:
+def _on_worker(shipped: bytes, how: Callable[..., _Outcome], kinds: _Kinds, table: np.ndarray) -> _Outcome:
     with np.errstate(all="ignore"):
-        return getattr(pickle.loads(shipped), how)(np.array(table))  # Dask's own copy may be read-only
+        values, error = how(pickle.loads(shipped), np.array(table), kinds)  # Dask's own copy may be read-only
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:  # it could not travel back, and would break the pool
+        error = RuntimeError(repr(error))
+    return values, error
 
 
 def _one_point_array(value: float) -> np.ndarray:
     return np.array([value])
+
+
+_ARRAYS_ONLY: _Kinds = (_one_point_array,)
+_NUMPY_FIRST: _Kinds = (np.float64, *_ARRAYS_ONLY)  # NumPy's scalars have the arithmetic of arrays
+_FLOATS_FIRST: _Kinds = (float, *_NUMPY_FIRST)  # what scalar code was written for
 
 
 class _Caller(NamedTuple):
@@ -296,53 +338,51 @@ class _Caller(NamedTuple):
     constants: dict[str, Any]
     points_axis: int | None
 
-    def together(self, table: np.ndarray) -> np.ndarray:
+    def at_once(self, table: np.ndarray, _: _Kinds) -> _Outcome:
         """One call, with arrays."""
         values = np.asarray(self._call(table))
         if self.points_axis == -1 and values.ndim > 1:
             values = np.moveaxis(values, -1, 0)
         if values.shape[:1] != table.shape[1:] or (self.points_axis is None and values.ndim > 1):
             raise self._wrong_output()
-        return values
+        return values, None
 
-    def alone(self, table: np.ndarray) -> np.ndarray:
-        """A call a point, with NumPy's scalars, whose arithmetic is that of arrays. Code that indexes gets arrays."""
-        return self._point_by_point(table, (np.float64, _one_point_array))
+    def in_parts(self, table: np.ndarray, kinds: _Kinds) -> _Outcome:
+        """One call with arrays, or if that raises an error, smaller and smaller ones until the points are found."""
+        with suppress(Exception):
+            return self.at_once(table.copy(), kinds)
+        if table.shape[1] <= 2 * _PARTS:
+            return self.point_by_point(table, kinds)
+        parts, errors = zip(*(self.in_parts(part, kinds) for part in np.array_split(table, _PARTS, axis=1)))
+        return self.joined(list(parts)), next(filter(None, errors), None)
 
-    def plainly(self, table: np.ndarray) -> np.ndarray:
-        """A call a point, with the Python floats that scalar code was written for."""
-        return self._point_by_point(table, (float, np.float64, _one_point_array))
-
-    def leniently(self, table: np.ndarray) -> np.ndarray:
-        """A call a point, with NaN wherever the function raises an error."""
-        parts = []
-        for point in table.T:
+    def point_by_point(self, table: np.ndarray, kinds: _Kinds) -> _Outcome:
+        """A call for each point."""
+        outputs, first_error = [], None
+        for point in table.T.tolist():
             try:
-                parts.append(self.plainly(point[:, None]))
-            except Exception:
-                parts.append(np.array([np.nan]))
-        return self.joined(parts)
-
-    def _point_by_point(self, table: np.ndarray, kinds: tuple[Callable[[float], Any], ...]) -> np.ndarray:
-        outputs = [self._at_point(point, kinds) for point in table.T.tolist()]
+                outputs.append(self._at_point(point, kinds))
+            except Exception as error:
+                outputs.append(np.nan)
+                first_error = first_error or error
         if all(isinstance(output, float) for output in outputs):
-            return np.array(outputs)
-        return self.joined([self._row(output)[None] for output in outputs])
+            return np.array(outputs), first_error
+        return self.joined([np.asarray(output)[None] for output in outputs]), first_error
 
-    def _at_point(self, point: list[float], kinds: tuple[Callable[[float], Any], ...]) -> Any:
+    def _at_point(self, point: list[float], kinds: _Kinds) -> Any:
         """The output at one point, given as the first kind of number that the function accepts."""
         errors = []
         for kind in kinds:
             try:
-                return self._call(map(kind, point))
-            except (ZeroDivisionError, OverflowError):
-                return np.nan
-            except (TypeError, IndexError, AttributeError, ValueError) as error:
-                if str(error).startswith(_DOMAIN_ERRORS):
+                output = self._call(map(kind, point))
+            except Exception as error:
+                if isinstance(error, ZeroDivisionError | OverflowError) or str(error).startswith(_DOMAIN_ERRORS):
                     return np.nan
                 errors.append(error)
+            else:
+                return output if isinstance(output, float) else self._row(output)
         # Code for arrays fails on a scalar with an error of type or index; its complaint about the values says more.
-        raise next((error for error in errors if isinstance(error, ValueError)), errors[0])
+        raise min(errors, key=lambda error: isinstance(error, TypeError | IndexError | AttributeError))
 
     def _call(self, values: Iterable[Any]) -> Any:
         arguments = dict(zip(self.varying, values))
@@ -365,9 +405,8 @@ class _Caller(NamedTuple):
             values = np.where(np.ma.getmaskarray(output), np.nan, values)
         return values.astype(float)
 
-    def _row(self, output: Any) -> np.ndarray:
+    def _row(self, values: np.ndarray) -> np.ndarray:
         """One point's values, without the axis of length 1 that code for arrays gives them."""
-        values = np.asarray(output)
         if self.points_axis is None:
             if values.size != 1:
                 raise self._wrong_output()

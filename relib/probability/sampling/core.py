@@ -59,7 +59,7 @@ def normal_mean(
     """The mean of f over standard normal space, to the c.o.v. `cov` or until `budget` (≥ 2) points are spent.
 
     f maps points (variable, point) to non-negative values (point,) or (row, point). The first row steers the sampling;
-    the others ride along, and count only where the first is positive. `mixture` is a first guess at where f·φ is large.
+    the others count only where the first is positive. `mixture` is a first guess at where f·φ is large.
     """
     size = int(np.clip(_LEARNING / cov**2, _FIRST_ROUND, _LONGEST_FIRST_ROUND))
     rng, spent = np.random.Generator(np.random.SFC64(rng.integers(2**63))), 0  # NumPy's quickest generator

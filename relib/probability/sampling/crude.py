@@ -17,6 +17,7 @@ from .reporting import affordable_points, checked_for_undefined, doubted, each_c
 
 _MISS = 0.05  # the chance that an interval misses Pf
 _FEW_FAILURES = 10  # with fewer, the standard error is itself too uncertain to quote
+_MANY_ERRORS = 100  # with so many, and a tenth of the failures besides, undefined points are sure to move Pf
 _BLOCK_VALUES = 2**17  # enough to hide Python's overhead, few enough to stay in the cache
 _LEAST_BLOCK = 256  # points, however many variables there are
 _BLOCKS_AHEAD = 12  # drawn while g is busy: enough that the drawing threads never wait
@@ -50,7 +51,7 @@ def monte_carlo(model: Model, n: int = 100_000, seed: Seed = 0, *, executor: Exe
     Raises
     ------
     ConvergenceError
-        If g is undefined (NaN) often enough to move Pf.
+        If g is undefined (NaN) often enough to move Pf. If g raised errors there, its own is raised instead.
 
     Examples
     --------
@@ -82,10 +83,13 @@ def crude_to_cov(g: LimitState, rng: np.random.Generator, cov: float, guess: flo
 def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
     g.planned = g.evaluations + n
     failed = undefined = 0
+    g.forget_error()
     for x, size in _blocks(g.model, int(rng.integers(2**63)), n):
         values = g.at(x, size)
         failed += size - int(np.count_nonzero(values > 0))
         undefined += int(np.count_nonzero(np.isnan(values)))
+        if g.raised and undefined > _MANY_ERRORS + failed / 10:  # errors are slow, and the end is certain
+            g.refuse(f"g raised errors like this at {undefined:,} samples. Define g there, or bound the variables")
 
     pf, doubts = failed / n, []
     if 0 < failed < n:
@@ -108,7 +112,7 @@ def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
         undefined=undefined,
         evaluations=g.evaluations,
     )
-    result = doubted(checked_for_undefined(result, undefined / n), *doubts)
+    result = doubted(checked_for_undefined(g, result, undefined / n), *doubts)
     if failed in (0, n):
         _warn(result.doubts[-1])
     return result

@@ -12,10 +12,10 @@ import numpy as np
 # How the points are shared out. Only the first part aims at a small variance. The others keep the weights bounded
 # where the fit is poor: each is a defensive part, in the sense of Hesterberg (1995).
 _FITTED_SHARE = 0.72  # the clusters, as fitted
-_SWOLLEN_SHARE = 0.2  # the same made wider, for the flanks of a surface that bends towards the origin
+_WIDENED_SHARE = 0.2  # the same made wider, for the sides of a surface that bends towards the origin
 _START_SHARE = 0.05  # plain normals where the clusters started, in case the fit wanders off
 _BROAD_SHARE = 0.03  # one wide normal on the origin, which reaches everywhere
-_SWELLING = 1.5  # over √n, the variance added: it leaves a third of the points useful, whatever n is
+_WIDENING = 1.5  # over √n, the variance added: it leaves a third of the points useful, whatever n is
 _FEW_VARIABLES = 4  # with fewer, no part is made wider than with this many, or g would meet absurd values
 _STACKED = 24  # parts evaluated at once: more would fall out of the cache
 
@@ -43,9 +43,9 @@ class Gaussian(NamedTuple):
         """The same standard deviation in every direction."""
         return cls(centre, np.empty((0, len(centre))), np.empty(0), spread)
 
-    def swollen(self) -> "Gaussian":
+    def widened(self) -> "Gaussian":
         """This density with no narrow axis, and wider all round. With many variables, much wider would miss."""
-        factor = np.sqrt(1 + _SWELLING / np.sqrt(max(len(self.centre), _FEW_VARIABLES)))
+        factor = np.sqrt(1 + _WIDENING / np.sqrt(max(len(self.centre), _FEW_VARIABLES)))
         wide = self.scales > self.spread
         return Gaussian(self.centre, self.axes[wide], factor * self.scales[wide], factor * self.spread)
 
@@ -107,7 +107,7 @@ class Mixture:
         self.dimension = len(clusters[0].centre)
         parts = [
             (_FITTED_SHARE * self.shares, self.clusters),
-            (_SWOLLEN_SHARE * self.shares, [cluster.swollen() for cluster in self.clusters]),
+            (_WIDENED_SHARE * self.shares, [cluster.widened() for cluster in self.clusters]),
             (_START_SHARE * self.start.shares, [cluster.plain() for cluster in self.start.clusters]),
             (np.array([_BROAD_SHARE]), [self.broad()]),
         ]
@@ -158,20 +158,20 @@ class Mixture:
         This is one step of expectation–maximisation for the cross-entropy method (Kurtz and Song 2013).
         """
         # 1. Share each point among the clusters, by how likely each was to draw it.
-        logs = _Stack([cluster.swollen() for cluster in self.clusters]).log_ratios(u)
-        claims = self.shares[:, None] * np.exp(logs - logs.max(axis=0))
-        claims /= claims.sum(axis=0)
+        logs = _Stack([cluster.widened() for cluster in self.clusters]).log_ratios(u)
+        responsibilities = self.shares[:, None] * np.exp(logs - logs.max(axis=0))
+        responsibilities /= responsibilities.sum(axis=0)
 
         # 2. Fit each cluster to its points. The heaviest few are capped, or they alone would decide the fit.
         heaviest = np.argsort(terms, kind="stable")[-_MOST_HEAVY:]
         capped = np.minimum(terms, terms[heaviest[0]]) ** _EMPHASIS
-        owned = claims * (capped / capped.sum())
+        owned = responsibilities * (capped / capped.sum())
         clusters = [fitted(cluster, u, weights) for cluster, weights in zip(self.clusters, owned)]
         shares = list(self._learnt_shares(owned))
 
         # 3. Give each heavy point a cluster of its own, leaving out the coordinates that are only noise.
         for point in heaviest[terms[heaviest] > _HEAVY * mean]:
-            nearest = clusters[claims[:, point].argmax()].centre
+            nearest = clusters[responsibilities[:, point].argmax()].centre
             centre = np.where(abs(u[:, point] - nearest) > _CHANCE_OFFSET, u[:, point], nearest)
             clusters.append(Gaussian.round(centre))
             shares.append(terms[point] / terms.sum())

@@ -1,9 +1,8 @@
 """Looking for every failure region that matters, so that the sampler can put a cluster on each.
 
-A region is known by its centre c, its nearest point to the origin in standard normal space. A cluster there serves
-the half-space beyond c, and a little short of it. A *stray* is a failing point that no cluster serves.
-The search scatters points widely over what is not yet served, and follows the strays inwards, until none leads
-anywhere new. Arrays of points are shaped (variable, point).
+A region is known by its centre c, its nearest point to the origin in standard normal space. A cluster there *covers*
+the half-space beyond c, and a little short of it. The search scatters points widely over what is not yet covered, and
+follows those that fail towards the origin, until none gives a new centre. Arrays of points are (variable, point).
 """
 
 import numpy as np
@@ -16,15 +15,15 @@ from ..variables.laws import tail_mean
 from .mixture import Gaussian
 
 # Distances are in standard deviations.
-_SERVED_DEPTH = 1.0  # how far short of its centre's tangent plane a cluster still draws enough points
+_COVERED_DEPTH = 1.0  # how far short of its centre's tangent plane a cluster still draws enough points
 _SIDEWAYS = 1.5  # a cluster that is this far from a design point has ten times the variance there
 _REACH = 12  # the scan reaches to √(β² + 12): a plane there holds under 0.3% of the probability of one at β
 _NEGLIGIBLE = 20  # a centre beyond √(β² + 20) gets no cluster: under 0.005%
-_INSIDE_EDGE = 0.1  # a point moved out of served space is put this far short of its edge
+_INSIDE_EDGE = 0.1  # a point moved out of covered space is put this far short of its edge
 _FARTHEST = 37  # Φ(−37) is near the least number that a float can hold
 _SCAN_POINTS = 1024  # a branch that needs four rare things at once draws about one in 100 of them
 _SCAN_SPREADS = (0.35, 0.65)  # times the reach: about one point in 35 crosses a plane that far out, in any dimension
-_FIRST_STRAYS, _MOST_STRAYS = 4, 32  # followed at once: few at first, since most often all lead to one place
+_FIRST_STARTS, _MOST_STARTS = 4, 32  # failing points followed at once: few at first, since most end in one place
 _MOST_CENTRES = 200
 _MOST_EVALUATIONS = 2000  # for each variable, with five variables added for the costs that do not grow with them
 _EVEN_SHARE = 0.15  # of the points go equally to all centres, since Φ(−β) only guesses at what a region holds
@@ -35,10 +34,10 @@ _MOST_STEPS = 8  # Hasofer and Lind's steps settle in fewer, where they settle a
 _SETTLED = 0.2  # the last step's length: near enough for a cluster, which is refitted in any case
 
 # Descending with no slope
-_SHRINKINGS = np.array([1, 0.85, 0.7])  # tried on a stray, together with setting its smaller coordinates to zero
-_TRIALS, _TRIALS_PER_VARIABLE = 30, 6  # for one move of one stray: enough that the mean of the best errs by under 1
+_SHRINKINGS = np.array([1, 0.85, 0.7])  # tried on a start point, together with setting its smaller coordinates to zero
+_TRIALS, _TRIALS_PER_VARIABLE = 30, 6  # for one move of one point: enough that the mean of the best errs by under 1
 _BEST = 0.2  # the share of the trials that set the move
-_PROGRESS = 0.25  # a stray has arrived when a move brings it less than this much nearer to the origin
+_PROGRESS = 0.25  # a point has arrived when a move brings it less than this much nearer to the origin
 
 
 class Regions:
@@ -49,7 +48,7 @@ class Regions:
         self.centres = np.empty((g.dimension, 0))
         self.betas = np.empty(0)  # the centres' distances from the origin
         self.clusters: list[Gaussian] = []
-        self.count = 0  # of the regions that matter; other centres are remote, or only widen a region's flank
+        self.count = 0  # of the regions that matter; other centres are remote, or only extend a region's cover
         self.complete = True  # False if the search was cut short while it was still finding more
         self._limit = np.inf  # on g's evaluations
 
@@ -75,7 +74,7 @@ class Regions:
         """Look for whatever could matter beside a Pf of Φ(−β). Begin with `failures`, if some are at hand."""
         g = self.g
         self._limit = g.evaluations + min(g.remaining / 3, _MOST_EVALUATIONS * (g.dimension + 5))
-        wanted, fruitless = _FIRST_STRAYS, 0
+        wanted, empty_scans = _FIRST_STARTS, 0
         self.complete = True
         if failures is not None:
             self._follow(failures, wanted, beta)
@@ -84,11 +83,11 @@ class Regions:
             failures = self._scan(np.sqrt(beta**2 + _REACH))
             self._follow(failures, wanted, beta)
             if self.count > known:
-                wanted, fruitless = min(2 * wanted, _MOST_STRAYS), 0
+                wanted, empty_scans = min(2 * wanted, _MOST_STARTS), 0
                 continue
-            # One fruitless scan will do, unless there are several regions, or strays far from all of them.
-            fruitless += 1
-            if fruitless == 2 or (self.count <= 1 and (self._depths(failures) > -_SERVED_DEPTH).all()):
+            # One scan that finds nothing will do, unless there are several regions, or failures far from all of them.
+            empty_scans += 1
+            if empty_scans == 2 or (self.count <= 1 and (self._depths(failures) > -_COVERED_DEPTH).all()):
                 return
         self.complete = False
 
@@ -100,34 +99,34 @@ class Regions:
         return True
 
     def _depths(self, u: np.ndarray) -> np.ndarray:
-        """How far each point lies inside the served space: negative for a point that no cluster serves."""
+        """How far each point lies inside the covered space: negative for a point that no cluster covers."""
         along = (self.centres / self.betas).T @ u
-        return (along - _served_from(self.betas)[:, None]).max(axis=0, initial=-np.inf)
+        return (along - _covered_from(self.betas)[:, None]).max(axis=0, initial=-np.inf)
 
     def _are_new(self, points: np.ndarray) -> np.ndarray:
-        """Whether each design point needs a cluster of its own. One that is served may still lie far to one side."""
+        """Whether each design point needs a cluster of its own. One that is covered may still lie far to one side."""
         distances = norm(points[:, None] - self.centres[:, :, None], axis=0)
         return (distances > _SIDEWAYS).all(axis=0) | (self._depths(points) < 0)
 
     def _scan(self, reach: float) -> np.ndarray:
         """The failing points among widened normals, and at both ends of each axis.
 
-        Points in served space are moved to its edge first, or known regions would hide the others.
+        Points in covered space are moved to its edge first, or known regions would hide the others.
         """
         n = self.g.dimension
         u = self.rng.standard_normal((n, _SCAN_POINTS)) * (reach * self.rng.uniform(*_SCAN_SPREADS, _SCAN_POINTS))
-        for axis, edge in zip((self.centres / self.betas).T, _served_from(self.betas)):
+        for axis, edge in zip((self.centres / self.betas).T, _covered_from(self.betas)):
             u -= np.outer(axis, np.maximum(axis @ u - edge + _INSIDE_EDGE, 0))
         ends = reach * np.hstack([np.eye(n), -np.eye(n)])
         u = np.hstack([u.clip(-reach, reach), ends])
         fails = ~(self.g(u) > 0)
-        self._keep_flanks(ends[:, fails[_SCAN_POINTS:]])
+        self._cover_curved_sides(ends[:, fails[_SCAN_POINTS:]])
         return u[:, fails]
 
-    def _keep_flanks(self, ends: np.ndarray) -> None:
+    def _cover_curved_sides(self, ends: np.ndarray) -> None:
         """Put a cluster on each failing end of an axis that shows a known region to bend towards the origin.
 
-        Such an end is served, so it is not followed. But it fails short of every tangent plane, and far to one side,
+        Such an end is covered, so it is not followed. But it fails short of every tangent plane, and far to one side,
         where the region's own cluster would meet it only by a rare and heavy term.
         """
         for end in ends.T:
@@ -137,14 +136,14 @@ class Regions:
                 self.add(end, smooth=False, counts=False)
 
     def _follow(self, failures: np.ndarray, wanted: int, beta: float) -> None:
-        """Follow some of the strays among `failures` inwards, and put clusters where they end."""
-        strays = failures[:, self._depths(failures) < 0]
-        if not strays.size:
+        """Follow some of the uncovered `failures` inwards, and put clusters where they end."""
+        starts = failures[:, self._depths(failures) < 0]
+        if not starts.size:
             return
-        strays = self._stripped(strays[:, _far_apart(strays, wanted)])
-        self._keep(self.design_points(strays), beta, smooth=True)
-        # No slope leads to a region behind an `if`, or where g is undefined, or to a flank that bends inwards.
-        self._keep(self._descended(strays[:, self._depths(strays) < 0]), beta, smooth=False)
+        starts = self._sparse(starts[:, _far_apart(starts, wanted)])
+        self._keep(self.design_points(starts), beta, smooth=True)
+        # No slope leads to a region behind an `if`, or where g is undefined, or to a side that bends inwards.
+        self._keep(self._descended(starts[:, self._depths(starts) < 0]), beta, smooth=False)
 
     def _keep(self, centres: np.ndarray, beta: float, *, smooth: bool) -> None:
         """Add those centres that are new and not negligible, the nearest first."""
@@ -152,7 +151,7 @@ class Regions:
             depth, excess = self._depths(centre[:, None])[0], centre @ centre - beta**2
             new = depth < 0 or (smooth and self._are_new(centre[:, None])[0])
             if new and excess < _NEGLIGIBLE and centre.any():
-                apart = smooth or depth < -_SERVED_DEPTH
+                apart = smooth or depth < -_COVERED_DEPTH
                 self.add(centre, smooth=smooth, counts=apart and excess < _REACH)
 
     def design_points(self, u: np.ndarray) -> np.ndarray:
@@ -166,13 +165,13 @@ class Regions:
             values = self.g(u[:, None] + stencil[:, :, None])
             alpha, beta = tangent_plane(u, values[0], (values[1:] - values[0]) / _DIFFERENCE)
             nearest = -beta * alpha
-            hopeful = (0 < beta) & (beta < _FARTHEST) & self._are_new(nearest)
+            new = (0 < beta) & (beta < _FARTHEST) & self._are_new(nearest)
             arrived = norm(nearest - u, axis=0) < _SETTLED
-            settled, u = np.hstack([settled, nearest[:, hopeful & arrived]]), nearest[:, hopeful & ~arrived]
+            settled, u = np.hstack([settled, nearest[:, new & arrived]]), nearest[:, new & ~arrived]
         return settled
 
-    def _stripped(self, u: np.ndarray) -> np.ndarray:
-        """Each stray with as many of its smaller coordinates at zero as leave it a stray, and shrunk if it may be.
+    def _sparse(self, u: np.ndarray) -> np.ndarray:
+        """Each uncovered failure, shrunk and with its smaller coordinates at zero, as far as it stays one.
 
         A branch of g mostly turns on a few variables. The scan's noise in all the others goes in this one step.
         """
@@ -180,32 +179,32 @@ class Regions:
         if not self._affords(n * count * len(_SHRINKINGS)):
             return u
         ranks = np.argsort(np.argsort(-abs(u), axis=0, kind="stable"), axis=0)
-        kept = np.where(ranks[:, None] <= np.arange(n)[:, None], u[:, None], 0)  # (variable, how many kept, stray)
+        kept = np.where(ranks[:, None] <= np.arange(n)[:, None], u[:, None], 0)  # (variable, how many kept, point)
         trials = np.hstack([factor * kept for factor in _SHRINKINGS])
-        strays = self._are_strays(trials.reshape(n, -1)).reshape(-1, count)
-        radii = np.where(strays, norm(trials, axis=0), np.inf)
-        return np.where(strays.any(axis=0), trials[:, radii.argmin(axis=0), range(count)], u)
+        fails = self._fails_uncovered(trials.reshape(n, -1)).reshape(-1, count)
+        radii = np.where(fails, norm(trials, axis=0), np.inf)
+        return np.where(fails.any(axis=0), trials[:, radii.argmin(axis=0), range(count)], u)
 
-    def _are_strays(self, u: np.ndarray) -> np.ndarray:
-        """Whether each point is not served, and fails."""
-        strays = self._depths(u) < 0
-        strays[strays] = ~(self.g(u[:, strays]) > 0)
-        return strays
+    def _fails_uncovered(self, u: np.ndarray) -> np.ndarray:
+        """Whether each point is not covered, and fails."""
+        wanted = self._depths(u) < 0
+        wanted[wanted] = ~(self.g(u[:, wanted]) > 0)
+        return wanted
 
     def _descended(self, u: np.ndarray) -> np.ndarray:
-        """Strays led towards the origin with no use of g's slope, by an evolution strategy (Rechenberg 1973).
+        """Uncovered failures, moved towards the origin with no slope, by an evolution strategy (Rechenberg 1973).
 
-        Each scatters trials round itself, and moves to the mean of the most inward of those that are strays too.
+        Each scatters trials, and moves to the mean of the most inward uncovered failures among them.
         """
         n, u = len(u), u.copy()
         size = _TRIALS + _TRIALS_PER_VARIABLE * n
         moving = list(range(u.shape[1]))
         while moving and self._affords(size * len(moving)):
             trials = np.repeat(u[:, moving], size, axis=1) + self.rng.standard_normal((n, size * len(moving)))
-            stray = self._are_strays(trials)
+            fails = self._fails_uncovered(trials)
             owners = np.repeat(moving, size)
             for i in list(moving):
-                own, before = trials[:, stray & (owners == i)], norm(u[:, i])
+                own, before = trials[:, fails & (owners == i)], norm(u[:, i])
                 if own.size:
                     most_inward = np.argsort(u[:, i] @ own, kind="stable")[: int(_BEST * size)]
                     u[:, i] = min(u[:, i], own[:, most_inward].mean(axis=1), key=norm)
@@ -214,9 +213,9 @@ class Regions:
         return u
 
 
-def _served_from(betas: np.ndarray) -> np.ndarray:
-    """How far from the origin, towards a centre at distance β, its served half-space begins: never round the origin."""
-    return np.maximum(betas - _SERVED_DEPTH, betas / 2)
+def _covered_from(betas: np.ndarray) -> np.ndarray:
+    """How far from the origin, towards a centre at distance β, its covered half-space begins: never round the origin."""
+    return np.maximum(betas - _COVERED_DEPTH, betas / 2)
 
 
 def _far_apart(u: np.ndarray, count: int) -> list[int]:

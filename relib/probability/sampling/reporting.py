@@ -84,7 +84,8 @@ def _gathered_doubts(model: Model, results: list[SamplingResult]) -> tuple[str, 
 def affordable_points(g: LimitState, batch: int, extra_batches: int = 0) -> int:
     """How many points the budget still allows, if they come in batches, each with its spot checks of g."""
     checks = g.budget - g.evaluations - g.remaining
-    return int(g.remaining - checks * (g.remaining // batch + extra_batches))
+    by_batches = g.remaining - checks * (g.remaining // batch + extra_batches)
+    return int(max(by_batches, g.remaining / 2))  # no point is checked twice, however many variables there are
 
 
 def doubted(result: SamplingResult, *doubts: str) -> SamplingResult:
@@ -92,16 +93,16 @@ def doubted(result: SamplingResult, *doubts: str) -> SamplingResult:
     return replace(result, doubts=(*result.doubts, *doubts))
 
 
-def checked_for_undefined(result: SamplingResult, probability: float) -> SamplingResult:
-    """Points where g is NaN, which hold this probability, count as failures. That is an error if it moves Pf."""
+def checked_for_undefined(g: LimitState, result: SamplingResult, probability: float) -> SamplingResult:
+    """Points where g is undefined, which hold this probability, count as failures, unless that moves Pf."""
     if not result.undefined:
         return result
     what = (
-        f"g was undefined (NaN) at {result.undefined:,} of {result.n:,} samples, "
+        f"g was undefined ({g.why_undefined}) at {result.undefined:,} of {result.n:,} samples, "
         f"which hold a probability of {probability:.1e}"
     )
     if probability > max(result.std_error / 2, _NEGLIGIBLE_SHARE * result.pf):
-        raise ConvergenceError(f"{what}, enough to move Pf = {result.pf:.2e}. Define g there, or bound the variables")
+        g.refuse(f"{what}, enough to move Pf = {result.pf:.2e}. Define g there, or bound the variables")
     return doubted(result, f"{what}; they are counted as failures")
 
 

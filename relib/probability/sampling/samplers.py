@@ -22,14 +22,14 @@ from .reporting import affordable_points, checked_for_undefined, doubted, each_c
 from .subset import subset_simulation
 
 _COMMON = 0.1  # above this Pf, weighting the points gains too little over counting them
-_SEARCH_STEPS = 20  # a search that needs more has met a corner, and the scouts are cheaper
+_SEARCH_STEPS = 20  # a search that needs more has met a corner, and subset simulation is cheaper
 _WELL_PAST = 0.3  # standard deviations beyond a design point: if g is safe there, it only touched zero
-_SCOUTS_TIMES_COV = 10  # subset simulation gets 10/cov points a level: a tight c.o.v. earns a closer look,
-_FEWEST_SCOUTS, _MOST_SCOUTS = 150, 1000  # within these limits,
-_SCOUTS_PER_VARIABLE = 5  # and more where there are more directions to search
-_SCOUT_WORTH = 0.2  # its points are near copies of the fifth of them that were parents
-_BLIND_BETAS = (3, 5, 8, 12)  # how far out to look, in turn, when g gives no lead
-_SURPRISE = 1.0  # a β this much above what the search assumed calls for a wider search
+_POINTS_TIMES_COV = 10  # subset simulation gets 10/cov points a level: a tight c.o.v. earns a closer look,
+_FEWEST_POINTS, _MOST_POINTS = 150, 1000  # within these limits,
+_POINTS_PER_VARIABLE = 5  # and more where there are more directions to search
+_EFFECTIVE_SHARE = 0.2  # its points are near copies of the fifth of them that were parents
+_SCAN_BETAS = (3, 5, 8, 12)  # how far out to look, in turn, when g's values point nowhere
+_UNDERRATED = 1.0  # a β this much above what the search assumed calls for a wider search
 _ROUGHNESS = 30  # subset simulation, with so few points, is seldom too high by more than this factor
 _USELESS_COV = 0.5  # an estimate this rough is not returned
 _SHORT_BATCHES = 20  # more than the core draws while it learns and tops up
@@ -71,6 +71,7 @@ def importance_sampling(
     ------
     ConvergenceError
         If no failure is found, the budget allows no estimate, or g is undefined (NaN) often enough to move Pf.
+        If g raised errors there, its own is raised instead.
 
     Examples
     --------
@@ -121,6 +122,7 @@ def failure_probability(
     ------
     ConvergenceError
         If no failure is found, the budget allows no estimate, or g is undefined (NaN) often enough to move Pf.
+        If g raised errors there, its own is raised instead.
 
     Examples
     --------
@@ -132,7 +134,7 @@ def failure_probability(
     1e-04, 2e-04
     """
     target, budget = checked_cov(cov), _count("max_evaluations", max_evaluations)
-    return each_case(model, lambda g, rng: _from_scouts(g, rng, target), seed, executor, budget)
+    return each_case(model, lambda g, rng: _from_subset_simulation(g, rng, target), seed, executor, budget)
 
 
 def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
@@ -145,7 +147,7 @@ def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> S
         points = found.u[:, found.converged & (found.beta > 0)]
     beta = float(np.linalg.norm(points))
     if not points.size or ndtr(-beta) > _COMMON or g((1 + _WELL_PAST / beta) * points)[0] > 0:
-        return _from_scouts(g, rng, cov)
+        return _from_subset_simulation(g, rng, cov)
 
     regions.add(points[:, 0], smooth=True)
     regions.explore(beta)
@@ -153,36 +155,36 @@ def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> S
     return _sampled(f"Importance sampling round {where}", regions, beta, cov)
 
 
-def _from_scouts(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
-    """Begin with plain random points, and lead them to the failures."""
-    size = np.clip(_SCOUTS_TIMES_COV / cov, _FEWEST_SCOUTS, _MOST_SCOUTS) + _SCOUTS_PER_VARIABLE * g.dimension
+def _from_subset_simulation(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
+    """Begin with plain random points, and move them to the failures."""
+    size = np.clip(_POINTS_TIMES_COV / cov, _FEWEST_POINTS, _MOST_POINTS) + _POINTS_PER_VARIABLE * g.dimension
     u = rng.standard_normal((g.dimension, int(size)))
     values = g(u)
     share = float(np.mean(~(values > 0)))
     if share > _COMMON:
         return crude_to_cov(g, rng, cov, share)
 
-    scouted = subset_simulation(g, rng, u, values)
-    regions, cloud = Regions(g, rng), None
-    if scouted.pf:
-        beta = -ndtri(scouted.pf)
-        regions.explore(beta, scouted.failures)
+    located = subset_simulation(g, rng, u, values)
+    regions, overall = Regions(g, rng), None
+    if located.pf:
+        beta = -ndtri(located.pf)
+        regions.explore(beta, located.failures)
         # The failures may lie far from any design point, as where g = 0 curves in many directions.
-        weights = np.ones(scouted.failures.shape[1])
-        cloud = fitted(Gaussian.round(scouted.failures.mean(axis=1)), scouted.failures, weights, _SCOUT_WORTH)
+        weights = np.ones(located.failures.shape[1])
+        overall = fitted(Gaussian.round(located.failures.mean(axis=1)), located.failures, weights, _EFFECTIVE_SHARE)
     else:
-        beta = _explore_blindly(regions, scouted.failures)
+        beta = _scan_outwards(regions, located.failures)
 
-    result = _sampled("Adaptive mixture importance sampling", regions, beta, cov, cloud)
-    if scouted.pf > _ROUGHNESS * result.pf:
-        doubt = f"subset simulation gave about {scouted.pf:.0e}, so a failure region may be missing: try another seed"
+    result = _sampled("Adaptive mixture importance sampling", regions, beta, cov, overall)
+    if located.pf > _ROUGHNESS * result.pf:
+        doubt = f"subset simulation gave about {located.pf:.0e}, so a failure region may be missing: try another seed"
         return doubted(result, doubt)
     return result
 
 
-def _explore_blindly(regions: Regions, failures: np.ndarray) -> float:
+def _scan_outwards(regions: Regions, failures: np.ndarray) -> float:
     """Scan ever farther out until something fails. Returns the β that the last scan assumed."""
-    for beta in _BLIND_BETAS:
+    for beta in _SCAN_BETAS:
         regions.explore(beta, failures)
         if regions.clusters:
             return beta
@@ -194,16 +196,16 @@ def _explore_blindly(regions: Regions, failures: np.ndarray) -> float:
     )
 
 
-def _sampled(method: str, regions: Regions, beta: float, cov: float, cloud: Gaussian | None = None) -> SamplingResult:
+def _sampled(method: str, regions: Regions, beta: float, cov: float, overall: Gaussian | None = None) -> SamplingResult:
     """Sample the regions, which were sought on the assumption that Pf is near Φ(−β)."""
     g = regions.g
-    result = _estimate(method, g, regions.rng, _mixture(regions, cloud), cov)
-    if result.beta > beta + _SURPRISE and g.remaining > g.evaluations:
+    result = _estimate(method, g, regions.rng, _mixture(regions, overall), cov)
+    if result.beta > beta + _UNDERRATED and g.remaining > g.evaluations:
         # Pf is far smaller than was assumed, so regions that seemed too remote may matter after all.
         known = regions.count
         regions.explore(result.beta)
         if regions.count > known:
-            result = _estimate(method, g, regions.rng, _mixture(regions, cloud), cov)
+            result = _estimate(method, g, regions.rng, _mixture(regions, overall), cov)
     if not regions.complete:
         doubt = (
             f"the search for failure regions was cut short after finding {regions.count}, so some may have been "
@@ -215,15 +217,15 @@ def _sampled(method: str, regions: Regions, beta: float, cov: float, cloud: Gaus
     return result
 
 
-def _mixture(regions: Regions, cloud: Gaussian | None) -> Mixture:
-    """The first guess at a sampling density. The scouts' cloud, if there is one, gets as many points as the regions."""
-    if not regions.clusters and cloud is not None:
-        return Mixture([cloud], np.ones(1))
+def _mixture(regions: Regions, overall: Gaussian | None) -> Mixture:
+    """The first guess at a sampling density. A normal over all the failures gets half the points, if there is one."""
+    if not regions.clusters and overall is not None:
+        return Mixture([overall], np.ones(1))
     mixture = Mixture(regions.clusters, regions.shares)
-    if cloud is None and regions.complete:
+    if overall is None and regions.complete:
         return mixture
-    cloud = cloud or mixture.broad()  # failure that is found in ever more directions may lie all round the origin
-    return Mixture([*regions.clusters, cloud], np.append(regions.shares, 1))
+    overall = overall or mixture.broad()  # failure that is found in ever more directions may lie all round the origin
+    return Mixture([*regions.clusters, overall], np.append(regions.shares, 1))
 
 
 def _estimate(method: str, g: LimitState, rng: np.random.Generator, mixture: Mixture, cov: float) -> SamplingResult:
@@ -236,6 +238,7 @@ def _estimate(method: str, g: LimitState, rng: np.random.Generator, mixture: Mix
     budget = affordable_points(g, batch_size(g.dimension), _SHORT_BATCHES)
     if budget < 1:
         raise OutOfBudget
+    g.forget_error()
     mean = normal_mean(failed_and_undefined, mixture, cov, rng, budget)
     (pf, undefined_pf), (error, _), (_, undefined) = mean.value, mean.error, mean.hits
     if not error < _USELESS_COV * pf:
@@ -253,4 +256,4 @@ def _estimate(method: str, g: LimitState, rng: np.random.Generator, mixture: Mix
     )
     if not mean.even:
         result = doubted(result, "a few samples carry much of Pf, so its error may be larger: raise max_evaluations")
-    return checked_for_undefined(result, undefined_pf)
+    return checked_for_undefined(g, result, undefined_pf)

@@ -1,6 +1,6 @@
-"""Subset simulation (Au and Beck 2001): reach rare failures through a ladder of ever lower levels of g.
+"""Subset simulation (Au and Beck 2001): reach rare failures through ever lower levels of g.
 
-Here it only scouts. Its points are correlated, so its Pf has no honest error bar, but they show where failure lies.
+Here it only locates the failures. Its points are correlated, so its Pf has no honest error bar.
 """
 
 from typing import NamedTuple
@@ -16,15 +16,15 @@ _FIRST_STEP = 0.6  # in standard deviations
 _LONGER, _SHORTER = 1.3, 0.85  # a step changes so after a move is taken or refused, until about 40% are taken
 
 
-class Scouted(NamedTuple):
-    """Failing points (variable, point), spread roughly as failures are, and a rough Pf: 0 if the ladder broke off."""
+class Located(NamedTuple):
+    """Failing points (variable, point), spread roughly as failures are, and a rough Pf: 0 if no level reached g = 0."""
 
     failures: np.ndarray
     pf: float
 
 
-def subset_simulation(g: LimitState, rng: np.random.Generator, u: np.ndarray, values: np.ndarray) -> Scouted:
-    """Lead standard normal points u, where g has these values, into the failure region, on half the budget at most."""
+def subset_simulation(g: LimitState, rng: np.random.Generator, u: np.ndarray, values: np.ndarray) -> Located:
+    """Move standard normal points u, where g has these values, into the failure region, on half the budget at most."""
     size, pf = len(values), 1.0
     steps = np.full(size, _FIRST_STEP)
     values = np.where(np.isnan(values), np.inf, values)
@@ -35,13 +35,13 @@ def subset_simulation(g: LimitState, rng: np.random.Generator, u: np.ndarray, va
             break  # g is flat here, or the budget is spent
         pf *= below.size / size
         parents = np.resize(rng.permutation(below), size)
-        u, values, steps = _walk(g, rng, u[:, parents], values[parents], level, steps[parents])
+        u, values, steps = _markov_chains(g, rng, u[:, parents], values[parents], level, steps[parents])
         if level == 0:
-            return Scouted(u, pf)
-    return Scouted(u[:, values <= 0], 0.0)
+            return Located(u, pf)
+    return Located(u[:, values <= 0], 0.0)
 
 
-def _walk(
+def _markov_chains(
     g: LimitState, rng: np.random.Generator, u: np.ndarray, values: np.ndarray, level: float, steps: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Markov chains on the standard normal within g ≤ level, each tuning its own step (Papaioannou et al. 2015)."""

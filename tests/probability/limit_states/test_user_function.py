@@ -13,6 +13,8 @@ from scipy.special import ndtr
 import relib as rl
 from relib.probability.limit_states.user_function import UserFunction
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*slightly different values")
+
 
 def N(mean, std):
     return rl.Normal(mean, std=std)

@@ -65,15 +65,15 @@ def test_modes_that_lie_close_each_get_a_cluster():
     assert np.median([rl.importance_sampling(model, 0.2, seed).evaluations for seed in range(5)]) < 10_000
 
 
-@pytest.mark.parametrize("bend, flanks", [(0, 0), (-0.02, 0), (0.02, 2)])
-def test_a_flank_gets_a_cluster_only_where_the_surface_bends_towards_the_origin(bend, flanks):
+@pytest.mark.parametrize("bend, sides", [(0, 0), (-0.02, 0), (0.02, 2)])
+def test_a_side_gets_a_cluster_only_where_the_surface_bends_towards_the_origin(bend, sides):
     beta = 4
     model = vector_model(lambda x: beta - x.sum(axis=0) / np.sqrt(2) - bend * (x[0] - x[1]) ** 2, 2)
     regions = Regions(LimitState(model), np.random.default_rng(0))
     regions.add(np.full(2, beta / np.sqrt(2)), smooth=True)
     regions.explore(beta)
     on_an_axis = (regions.centres == 0).any(axis=0)
-    assert (regions.count, on_an_axis.sum()) == (1, flanks)
+    assert (regions.count, on_an_axis.sum()) == (1, sides)
 
 
 def test_a_branch_is_found_by_the_scan_and_not_by_luck():

@@ -153,3 +153,9 @@ def test_a_doubt_about_g_survives_a_sweep(method):
     variables = {"R": rl.Normal([2, 3], std=1), "Theta": rl.Normal(1, std=0.1)}
     (doubt,) = method(rl.Model(lambda R, theta=1: theta * R, variables)).doubts
     assert "Theta" in doubt
+
+
+@pytest.mark.parametrize("method, n", [*((method, 179) for method in WEIGHTED), (rl.importance_sampling, 1000)])
+def test_hundreds_of_variables(method, n):
+    result = method(vector_model(lambda x: 3 + x.sum(axis=0) / np.sqrt(n), n))
+    assert result.pf == approx(1.35e-3, rel=0.07) and not result.doubts
