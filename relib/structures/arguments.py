@@ -2,6 +2,7 @@
 
 A formula is often called on a sampler's points, and some of those lie where no real section does. So a point that is
 out of range gives NaN and leaves the others alone. If *every* point is, that is a mistake, and an error names it.
+A value at which the formula still has an answer is in range, however unlikely: a random variable's tail may reach it.
 """
 
 from typing import Any, TypeAlias

@@ -23,7 +23,7 @@ def creep_coefficient(t: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     t : array_like
         The time under load, zero or more. Half of the creep has come at t = 6; the paper does not print the unit.
     a, b : array_like
-        The creep constants (no unit), zero or more.
+        The creep constants (no unit).
 
     Returns
     -------
@@ -37,7 +37,8 @@ def creep_coefficient(t: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     1.5
     """
     given = Arguments(t=t, a=a, b=b)
-    given.positive("t", "a", "b", or_zero=True)
+    given.positive("t", or_zero=True)
+    given.finite("a", "b")
     t, a, b = given.arrays
     return given.result(a * b * t / (1.5 + 0.25 * t))
 
@@ -154,7 +155,7 @@ class SimpleBeam:
             The spacing l_max (length).
         """
         given = Arguments(k4=k4)
-        given.positive("k4")
+        given.finite("k4")
         gap = max(self.clear_spacing / self.cover, _CLOSE_BARS)
         return given.result(given.arrays[0] * self.cover / 1.45 * (1 + 0.18 * gap))
 
@@ -177,10 +178,9 @@ class SimpleBeam:
             The strain. A positive one widens the cracks.
         """
         given = Arguments(creep=creep, final_creep=final_creep, final_shrinkage=final_shrinkage)
-        given.positive("creep", or_zero=True)
-        given.positive("final_creep")
-        given.finite("final_shrinkage")
+        given.finite("creep", "final_creep", "final_shrinkage")
         creep, final_creep, final_shrinkage = given.arrays
+        given.require(final_creep != 0, "final_creep must be other than zero")
 
         area, eccentricity = self.width * self.depth, self.effective_depth - self.depth / 2
         inertia = area * self.depth**2 / 12
@@ -208,8 +208,7 @@ class SimpleBeam:
             The width (length), which is zero while bond holds the cracks shut.
         """
         given = Arguments(load=load, spacing=spacing, delayed_strain=delayed_strain)
-        given.finite("load", "delayed_strain")
-        given.positive("spacing")
+        given.finite("load", "spacing", "delayed_strain")
         load, spacing, delayed_strain = given.arrays
         mean_stress = self._moment(load) / self._steel_modulus - self._stiffening
         return given.result(np.maximum(mean_stress / self.Es + delayed_strain, 0) * spacing)
@@ -233,10 +232,9 @@ class SimpleBeam:
             The point load (force). It is negative if the beam's own weight is already too much.
         """
         given = Arguments(crack_width=crack_width, spacing=spacing, delayed_strain=delayed_strain)
-        given.positive("crack_width", or_zero=True)
-        given.positive("spacing")
-        given.finite("delayed_strain")
+        given.finite("crack_width", "spacing", "delayed_strain")
         crack_width, spacing, delayed_strain = given.arrays
+        given.require(spacing != 0, "spacing must be other than zero")
         stress = (crack_width / spacing - delayed_strain) * self.Es + self._stiffening
         return given.result((stress * self._steel_modulus - self._dead_moment) * 4 / self.span)
 

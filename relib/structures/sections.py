@@ -9,6 +9,7 @@ _BLOCK_STRESS = 0.85  # Whitney's stress block, as a share of fc
 _BALANCED_BLOCK = 0.537  # its depth over d when the concrete crushes just as the steel yields (Whitney 1942)
 _BLOCK_DEPTH = 0.85  # its depth over the neutral axis's, for ordinary concrete
 _CRUSHING_STRAIN = 0.003
+_NO_STRENGTH = 1e-30  # of fc: stands for an fy of 0, by which the formula would divide
 _FAR = 1e9  # depths: a neutral axis this far off stands for even compression
 
 
@@ -34,9 +35,10 @@ def whitney_capacity(
     fc, fy : array_like
         The concrete's cylinder strength and the steel's yield stress (force/length²).
     As : array_like
-        The area of the tension steel (length²).
+        The area of the tension steel (length²). If this or fy is negative, the steel carries nothing.
     b, h, d : array_like
-        The section's width and depth, and the depth to the steel (length).
+        The section's width and depth, and the depth to the steel (length). With no axial force, h plays no part.
+        That d is less than h is not checked, since the tail of a random d may pass it.
     axial : array_like
         The axial force at mid-depth (force). Compression is positive.
     Es : array_like, optional
@@ -52,7 +54,7 @@ def whitney_capacity(
     Raises
     ------
     InputError
-        If no point has a possible section: a size that is not positive, or d > h.
+        If no point has a possible section: a size is not positive.
 
     Examples
     --------
@@ -63,10 +65,10 @@ def whitney_capacity(
     moduli = {} if Es is None else {"Es": Es}
     given = Arguments(fc=fc, fy=fy, As=As, b=b, h=h, d=d, axial=axial, **moduli)
     fc, fy, As, b, h, d, axial = given.arrays[:7]
-    given.positive("fy", "b", "h", "d", *moduli)
-    given.positive("As", or_zero=True)
-    given.finite("axial")
-    given.require(d <= h, "the steel must lie within the section, but d is greater than h")
+    given.positive("b", "d", *moduli)
+    given.finite("fy", "As", "h", "axial")
+    given.require((h > 0) | (axial == 0), "h must be positive")
+    fy, As = np.maximum(fy, _NO_STRENGTH * fc), np.maximum(As, 0)  # a normal variable's tail goes below zero
 
     # The steel's yield strain over the concrete's crushing strain.
     if Es is None:
@@ -80,10 +82,10 @@ def whitney_capacity(
     k = at_yield / strain_ratio
     if_elastic = (axial - k + np.sqrt((axial - k) ** 2 + 4 * per_depth * k * _BLOCK_DEPTH * d)) / (2 * per_depth)
     a = np.clip(if_elastic, (axial - at_yield) / per_depth, (axial + at_yield) / per_depth)
-    a = np.minimum(a, h)
+    a = np.where(axial == 0, a, np.minimum(a, h))
 
     moment = per_depth * a * (d - a / 2) - axial * (d - h / 2)
-    overwhelmed = (axial < -at_yield) | (axial > per_depth * h + at_yield)
+    overwhelmed = (axial < -at_yield) | (axial > per_depth * np.maximum(h, 0) + at_yield)
     return given.result(np.where(overwhelmed, 0, np.maximum(moment, 0)))
 
 

@@ -6,19 +6,24 @@ docstring names. They cover normal-weight concrete with no axial force or prestr
 All five take `(fc, b, d, As, a)` in that order, so that one loop can compare them. The arguments broadcast.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ..errors import InputError, _common_labels, _common_shape, _positive, _warn
-
-_Floats = NDArray[np.float64]
+from ..errors import InputError, _positive, _warn
+from .arguments import Arguments, Floats
 
 _LEVER_ARM = 0.9  # z/d, the usual estimate for a cracked section
 _SLENDER = 2.0  # a/d. Under it the load arches straight to the support, and JSCE changes to a deep-beam formula
-_LEAST_DEPTH = 40.0  # mm. No code's limit: a smaller number is most likely in metres or inches
-_MOST_STEEL = 0.1  # As/(b·d). No code's limit: more than this would not fit, so the units are most likely mixed
+# No code's limits: outside these, a value is most likely in other units, such as m, GPa, psi or kgf/cm².
+_LIKELY = {
+    "d": (40, np.inf, " (mm)"),
+    "As/(b·d)": (0.0004, 0.1, ""),
+    "aggregate": (2, 150, " mm"),
+    "fy": (150, 2000, " MPa"),
+    "Es": (30_000, 600_000, " MPa"),
+}
 
 
 class _Scope(NamedTuple):
@@ -46,7 +51,7 @@ def shear_aci_318_19(
     *,
     design: bool = True,
     check: bool = True,
-) -> float | _Floats:
+) -> Floats:
     """Shear strength without stirrups by ACI 318-19, Table 22.5.5.1(c). Not for design.
 
     V = φ·0.66·λs·ρ^⅓·√fc·b·d, at most φ·0.42·√fc·b·d (22.5.5.1.1), with ρ = As/(b·d). The size factor is
@@ -101,7 +106,7 @@ def shear_en_1992_2004(
     *,
     design: bool = True,
     check: bool = True,
-) -> float | _Floats:
+) -> Floats:
     """Shear strength without stirrups by EN 1992-1-1:2004, 6.2.2, eqs. 6.2 and 6.3N. Not for design.
 
     V = max(0.18/γc·k·(100·ρ·fc)^⅓, 0.035·k^1.5·√fc)·b·d, with the size factor k = 1 + √(200/d) ≤ 2 and
@@ -159,7 +164,7 @@ def shear_en_1992_2023(
     fy: ArrayLike = 500.0,
     design: bool = True,
     check: bool = True,
-) -> float | _Floats:
+) -> Floats:
     """Shear strength without stirrups by EN 1992-1-1:2023, 8.2.1 and 8.2.2, eqs. 8.20 and 8.27. Not for design.
 
     V = max(0.66/γV·(100·ρ·fc·ddg/d)^⅓, 11/γV·√(fc/fyd·ddg/d))·b·z, with ρ = As/(b·d) and z = 0.9·d. The crack's
@@ -222,7 +227,7 @@ def shear_jsce(
     *,
     design: bool = True,
     check: bool = True,
-) -> float | _Floats:
+) -> Floats:
     """Shear strength without stirrups by JSCE's Standard Specifications (2002 edition, 6.3.3). Not for design.
 
     V = βd·βp·fv·b·d/γb, with the size factor βd = (1000/d)^¼ ≤ 1.5, the steel factor βp = (100·ρ)^⅓ ≤ 1.5 for
@@ -281,7 +286,7 @@ def shear_model_code_2010(
     Es: ArrayLike = 200_000.0,
     design: bool = True,
     check: bool = True,
-) -> float | _Floats:
+) -> Floats:
     """Shear strength without stirrups by fib Model Code 2010, level II, eqs. 7.3-16 to 7.3-21. Not for design.
 
     V = kv·min(√fc, 8)·b·z/γc, with z = 0.9·d and kv = 0.4/(1 + 1500·εx)·1300/(1000 + kdg·z). The aggregate factor
@@ -338,34 +343,29 @@ def shear_model_code_2010(
     return 2 * unstrained / (1 + np.sqrt(1 + 4 * 1500 * strain_per_newton * unstrained))
 
 
-def _beam(scope: _Scope, check: bool, **given: ArrayLike | None) -> list[_Floats]:
+def _beam(scope: _Scope, check: bool, **given: Any) -> list[np.ndarray]:
     """The arguments as float arrays of one shape, in order. A shear span of None counts as a long one."""
     stated = {name: value for name, value in given.items() if name != "a" or value is not None}
-    _common_labels(", ".join(stated), *stated.values())
+    if not check:
+        stated |= {name: value.astype(float).filled(np.nan) for name, value in stated.items() if np.ma.isMA(value)}
+    beam = dict(zip(stated, np.broadcast_arrays(*Arguments(**stated).arrays)))
     if check:
-        arrays = {name: np.asarray(_positive(name, value)) for name, value in stated.items()}
-    else:
-        arrays = {name: np.ma.filled(np.ma.asarray(value, dtype=float), np.nan) for name, value in stated.items()}
-        arrays = {name: np.where(array > 0, array, np.nan) for name, array in arrays.items()}
-    shape = _common_shape(", ".join(arrays), *arrays.values())
-    beam = {name: np.broadcast_to(arrays.get(name, np.inf), shape) for name in given}
-    if check:
+        for name, value in stated.items():
+            _positive(name, value)
         _warn_outside_range(scope, beam)
-    return list(beam.values())
+    return [np.where(beam[name] > 0, beam[name], np.nan) if name in beam else np.array(np.inf) for name in given]
 
 
-def _warn_outside_range(scope: _Scope, beam: dict[str, _Floats]) -> None:
-    limits = [
-        ("fc", beam["fc"], scope.weakest, scope.strongest, f"{scope.weakest} to {scope.strongest} MPa"),
-        ("a/d", beam["a"] / beam["d"], _SLENDER, np.inf, f"{_SLENDER:g} or more, a slender beam"),
-        ("d", beam["d"], _LEAST_DEPTH, np.inf, f"{_LEAST_DEPTH:g} mm or more"),
-        ("As/(b·d)", beam["As"] / (beam["b"] * beam["d"]), 0, _MOST_STEEL, f"up to {_MOST_STEEL:g}"),
-    ]
-    for name, values, least, most, allowed in limits:
+def _warn_outside_range(scope: _Scope, beam: dict[str, np.ndarray]) -> None:
+    quantities = beam | {"a/d": beam.get("a", np.inf) / beam["d"], "As/(b·d)": beam["As"] / (beam["b"] * beam["d"])}
+    limits = {"fc": (scope.weakest, scope.strongest, " MPa"), "a/d": (_SLENDER, np.inf, ", a slender beam")}
+    for name, (least, most, unit) in (limits | _LIKELY).items():
+        values = quantities.get(name, np.empty(0))
         outside = values[(values < least) | (values > most)]
         if outside.size:
+            allowed = f"{least:g} or more" if most == np.inf else f"{least:g} to {most:g}"
             count = f" (in {outside.size} of {values.size} beams)" if values.ndim else ""
             _warn(
-                f"{scope.code}: {name} = {outside[0]:.4g} is outside the formula's range of {allowed}{count}. "
-                "The strength is extrapolated. Units are mm and MPa."
+                f"{scope.code}: {name} = {outside[0]:.4g} is outside the formula's range of {allowed}{unit}{count}. "
+                "The strength is extrapolated. Units are mm and MPa, and As is an area, not a ratio."
             )

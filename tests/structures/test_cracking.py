@@ -40,11 +40,11 @@ def test_a_beam_must_be_possible():
     "call, cause",
     [
         (lambda: creep_coefficient(-1, 1, 1), "t must be"),
-        (lambda: creep_coefficient(1, -1, 1), "a must be"),
-        (lambda: BEAM.crack_spacing(-5.4), "k4 must be"),
+        (lambda: creep_coefficient(1, np.nan, 1), "a must be"),
+        (lambda: BEAM.crack_spacing(np.inf), "k4 must be"),
         (lambda: BEAM.delayed_strain(1, 0, 1e-4), "final_creep must be"),
-        (lambda: BEAM.crack_width(1e4, -20), "spacing must be"),
-        (lambda: BEAM.allowed_load(-0.02, 20), "crack_width must be"),
+        (lambda: BEAM.allowed_load(0.02, 0), "spacing must be"),
+        (lambda: BEAM.allowed_load(np.nan, 20), "crack_width must be"),
         (lambda: BEAM.steel_stress(np.nan), "load must be finite"),
     ],
 )
@@ -72,3 +72,11 @@ def test_eq_5_solves_the_rate_of_creep_equations():
         free_strain += step
         stress -= step / (1 / 2.7e5 + 1 / (steel * stress_per_force))
     assert BEAM.delayed_strain(2, 3, 1.5e-4) == approx(free_strain, rel=1e-4)
+
+
+def test_the_formulas_carry_on_where_a_normal_tail_passes_zero():
+    assert creep_coefficient(6, -0.1, 2) == approx(-0.4)
+    assert BEAM.crack_spacing(-1) == -BEAM.crack_spacing(1)
+    assert BEAM.crack_width(1e4, -20) == -BEAM.crack_width(1e4, 20)
+    assert np.diff(BEAM.allowed_load([-0.01, 0, 0.01], 20), 2) == approx(0, abs=1e-6)
+    assert np.isfinite(BEAM.delayed_strain(-0.2, -0.4, 1e-4))

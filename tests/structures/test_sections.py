@@ -66,9 +66,9 @@ def test_whitney_capacity_takes_any_units(force, length, axial_ratio):
 @pytest.mark.parametrize(
     "call, cause",
     [
-        (lambda: whitney_capacity(240, 3000, 70, 85, 100, 102), "d is greater than h"),
+        (lambda: whitney_capacity(240, 3000, 70, 85, 0, 102, 1e4), "h must be positive"),
         (lambda: whitney_capacity([200, 240], 3000, 70, -85, 110, 102), "b must be positive"),
-        (lambda: whitney_capacity(240, 3000, -70, 85, 110, 102), "As must be zero or positive"),
+        (lambda: whitney_capacity(240, 3000, np.nan, 85, 110, 102), "As must be finite"),
         (lambda: whitney_capacity(240, 3000, [1, 2], [1, 2, 3], 110, 102), "do not broadcast"),
         (lambda: whitney_capacity(np.ma.masked_equal([240, 999], 999), 3000, 70, 85, 110, 102), "masked"),
         (lambda: working_stresses(1e7, 70, 85, 100, 102), "cover"),
@@ -82,7 +82,7 @@ def test_a_formula_names_what_is_out_of_its_range(call, cause):
 
 
 def test_one_impossible_point_spoils_no_other():
-    moments = whitney_capacity([240, -1, 240, 240], 3000, 70, [85, 85, -85, 85], 110, [102, 102, 102, 111])
+    moments = whitney_capacity([240, -1, 240, 240], 3000, 70, [85, 85, -85, 85], 110, [102, 102, 102, -1])
     assert moments[0] == whitney_capacity(240, 3000, 70, 85, 110, 102) and np.isnan(moments[1:]).all()
     concrete, _ = working_stresses([1e7, -1e7], 70, 85, 110, 102)
     assert concrete[0] == approx(working_stresses(1e7, 70, 85, 110, 102)[0]) and np.isnan(concrete[1])
@@ -106,3 +106,24 @@ def test_a_limit_state_survives_the_far_tail():
     found = rl.failure_probability(rl.Model(g, variables), cov=0.05)
     area = variables["As"].ppf((np.arange(200_000) + 0.5) / 200_000)
     assert found.pf == approx(variables["M"].sf(3000 * area * (102 - 3000 * area / (1.7 * 240 * 85))).mean(), rel=0.15)
+
+
+def test_the_tail_of_a_random_depth_may_pass_h():
+    def model(h):
+        variables = {"d": rl.Normal(170, std=10), "M": rl.Gumbel(20, cov=0.2)}
+        return rl.Model(lambda d, M: whitney_capacity(24, 345, 800, 1000, h, d) / 1e6 - M, variables)
+
+    lever_arm = rl.Normal(170 - 800 * 345 / (0.85 * 24 * 1000) / 2, std=10)
+    exact = rl.load_resistance_pf(rl.Normal(0.276 * lever_arm.mean, std=2.76), rl.Gumbel(20, cov=0.2))
+    result = rl.importance_sampling(model(200), 0.02, seed=1)
+    assert result.pf == approx(exact, rel=0.06) and not result.doubts and not result.undefined
+    assert rl.form(model(200)).beta == rl.form(model(0)).beta
+    a = (800 * 345 + 1e5) / (0.85 * 24 * 1000)
+    assert whitney_capacity(24, 345, 800, 1000, 200, 205, 1e5) == approx(376e3 * (205 - a / 2) - 1e5 * 105)
+
+
+@pytest.mark.parametrize("Es", [None, 2e5])
+def test_steel_that_has_corroded_away_carries_nothing(Es):
+    assert whitney_capacity(24, [345, 0, -5], [-10, 800, 800], 300, 600, 540, Es=Es) == approx(0, abs=1e-6)
+    plain = 5e5 * (300 - 5e5 / (0.85 * 24 * 300) / 2)
+    assert whitney_capacity(24, [345, -5], [-10, 800], 300, 600, 540, 5e5, Es=Es) == approx(plain)

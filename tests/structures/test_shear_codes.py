@@ -166,3 +166,18 @@ def test_a_formula_serves_in_a_limit_state(code):
     load = code(**WORKED | {"fc": fc.ppf(1e-4)}, design=False, check=False)
     model = rl.Model(lambda fc: code(**WORKED | {"fc": fc}, design=False, check=False) - load, {"fc": fc})
     assert rl.form(model).pf == pytest.approx(1e-4, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "code, slip",
+    [
+        *[(code, {"As": As}) for code in KILONEWTONS for As in (0.01, 1.0, 15)],  # a ratio, a percentage, cm²
+        *[(shear_model_code_2010, {"Es": Es}) for Es in (200, 29_000, 2.1e6, 2e11)],
+        (shear_model_code_2010, {"aggregate": 0.016}),
+        (shear_en_1992_2023, {"fy": 60}),
+        (shear_en_1992_2023, {"fy": 5e8}),
+    ],
+)
+def test_a_slip_of_units_gets_a_word(code, slip):
+    with pytest.warns(rl.DoubtWarning, match=f"{next(iter(slip))}.* is outside"):
+        code(**WORKED | slip)
