@@ -133,6 +133,11 @@ class GaussianLoad:
 
 def checked_times(times: ArrayLike) -> np.ndarray:
     """The times as an array, if they are two or more, and increase."""
+    if getattr(times, "dtype", np.asarray(times).dtype).kind in "mM":  # NumPy would count them in nanoseconds
+        raise InputError(
+            "times must be plain numbers, not dates or durations. For years, divide durations by "
+            "pandas.Timedelta(days=365.25); from dates, first subtract the date on which service began"
+        )
     array = _finite("times", times)
     if np.ndim(array) != 1 or len(array) < 2 or (np.diff(array) <= 0).any():
         raise InputError("times must be a list of two or more increasing numbers")
@@ -165,7 +170,7 @@ def first_passage_pf(
     load : GaussianLoad
         The load. The last axis of its parameters is that of the times, so give a sweep of loads as a column.
     times : array_like
-        Increasing, in the unit of the load's rate.
+        Increasing plain numbers, in the unit of the load's rate. Begin with 0 for the whole life.
     barrier : float, array_like or callable
         In the load's unit. Either its values at `times`, along the last axis, between which it is taken as straight;
         or a function of time, which is followed as closely as it needs. That can miss a dip which lasts under a
@@ -184,7 +189,7 @@ def first_passage_pf(
     Warns
     -----
     DoubtWarning
-        If the values lie on a curve, and are too far apart for straight lines to follow it.
+        If the times begin after 0; or if the values lie on a curve, too far apart for straight lines to follow it.
 
     Examples
     --------
@@ -197,6 +202,11 @@ def first_passage_pf(
         raise InputError(f"the load must be a GaussianLoad, not {load!r}")
     _choice("method", method, ("poisson", "bound", "two_sided"))
     asked = checked_times(times)
+    if asked[0] > 0:
+        _warn(
+            f"Pf counts crossings from the time {asked[0]:g} only, and leaves out all before it. Begin the times "
+            f"with 0 for the whole life; or, if the count should start there, measure them from {asked[0]:g}"
+        )
     barrier = in_time_order(barrier, times)
     _common_labels("the load, the times and the barrier", load, times, barrier)
     if callable(barrier):

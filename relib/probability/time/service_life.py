@@ -33,6 +33,16 @@ class MoreThan:
         return repr(self)
 
 
+class _LessThan(float):
+    """A life that ended before the analysis began. In arithmetic it is the first time, which is its upper bound."""
+
+    def __repr__(self) -> str:
+        return f"less than {float(self):g}"
+
+    def __format__(self, spec: str) -> str:
+        return f"less than {float(self):{spec or 'g'}}"
+
+
 class _FuzzyLife(FuzzyNumber):
     """The life that a fuzzy Pf gives. In `lower` and `upper`, a life beyond the horizon is infinite."""
 
@@ -52,7 +62,7 @@ def service_life(times: ArrayLike, pf: ArrayLike | FuzzyNumber, allowed: float) 
     Parameters
     ----------
     times : array_like
-        Increasing, in any unit.
+        Increasing plain numbers, in any unit, from the start of service.
     pf : array_like or FuzzyNumber
         Pf at each of the times. It is taken as straight between them, so give many times where it grows fast.
     allowed : float
@@ -67,7 +77,8 @@ def service_life(times: ArrayLike, pf: ArrayLike | FuzzyNumber, allowed: float) 
     Warns
     -----
     DoubtWarning
-        If Pf curves upwards so fast between two of the times that the life may be a tenth too short.
+        If Pf curves upwards so fast between two of the times that the life may be a tenth too short. Or if the times
+        begin after 0 with Pf already too high: the first time is then only a bound, and prints as "less than 10".
 
     Examples
     --------
@@ -95,6 +106,9 @@ def _first_reached(times: np.ndarray, pf: ArrayLike, allowed: float) -> float:
     reached = np.flatnonzero(curve >= allowed)
     if not reached.size:
         return np.inf
+    if times[0] > 0 and curve[0] > allowed:
+        _warn(f"Pf is already too high at the first time, so the life is less than {times[0]:g}: give earlier times")
+        return _LessThan(times[0])
     if reached[0] == 0:
         return float(times[0])
     around = slice(reached[0] - 1, reached[0] + 1)

@@ -59,3 +59,36 @@ def test_a_fuzzy_life_survives_pickling():
 def test_bad_input_names_its_cause(make, cause):
     with pytest.raises(rl.InputError, match=cause):
         make()
+
+
+def test_a_life_that_ended_before_the_first_time_is_said_to():
+    with pytest.warns(rl.DoubtWarning, match="less than 10"):
+        life = rl.service_life([10, 20, 30], [0.02, 0.04, 0.06], 0.01)
+    assert (str(life), f"{life:.1f}", life + 1) == ("less than 10", "less than 10.0", 11)
+    fuzzy = rl.extend(lambda a: a[:, None] * [2, 4, 6], {"a": rl.Triangular(0.004, 0.001, 0.002)})
+    with pytest.warns(rl.DoubtWarning, match="less than 10"):
+        rl.service_life([10, 20, 30], fuzzy, 0.01)
+    assert repr(rl.service_life([10, 20], [0.02, 0.04], 0.02)) == "10.0"
+    assert repr(rl.service_life([0, 20], [0.02, 0.04], 0.01)) == "0.0"
+
+
+def test_first_passage_says_when_it_counts_from():
+    load = rl.GaussianLoad(10, 2, 365)
+    with pytest.warns(rl.DoubtWarning, match="from the time 10"):
+        late = rl.first_passage_pf(load, [10, 25, 50], 20)
+    assert late == pytest.approx(rl.first_passage_pf(load, [0, 15, 40], 20))
+    assert rl.first_passage_pf(load, [0, 10], 20)[1] == pytest.approx(0.0135, abs=5e-5)
+
+
+DAYS = pd.to_timedelta([0, 365, 730], unit="D")
+DATES = pd.Timestamp("2020-01-01") + DAYS
+
+
+@pytest.mark.parametrize(
+    "times", [DAYS, list(DAYS.to_numpy()), pd.Series(DAYS), DATES, DATES.to_numpy(), DATES.tz_localize("UTC")]
+)
+def test_dates_and_durations_are_refused(times):
+    with pytest.raises(rl.InputError, match="not dates or durations"):
+        rl.service_life(times, [0, 0.02, 0.04], 0.01)
+    with pytest.raises(rl.InputError, match="not dates or durations"):
+        rl.first_passage_pf(rl.GaussianLoad(10, 2, 365), times, 20)
