@@ -17,6 +17,8 @@ from .search import Found, dot
 _AGREEMENT = 0.01  # in ln Pf, between two step lengths: curvatures that depend on the step belong to a kink
 _NOISE_ALLOWANCE = 10  # a second difference has 2.5 times g's noise; this is four times that
 _LARGE_CORRECTION = 3  # a factor on Pf beyond which a paraboloid is unlikely to be enough
+_BAND = 0.1  # either side of the paraboloid, between which g is interpolated to find where it is zero
+_ROUGH = 1.15  # a factor on Pf, between the curvatures at the design point and those over a standard deviation
 _BATCH_VALUES = 2**19  # cases are taken a few at a time, so that memory does not grow with the sweep
 
 
@@ -33,7 +35,8 @@ def sorm(model: Model) -> FormResult:
     Returns
     -------
     FormResult
-        The corrected `pf`, and `beta` = −Φ⁻¹(Pf). `alpha` and `design_point` are FORM's.
+        The corrected `pf`, and `beta` = −Φ⁻¹(Pf). `alpha` and `design_point` are FORM's. There is a doubt if, a
+        standard deviation away, g = 0 has left the paraboloid, as it does when a density is a histogram.
 
     Raises
     ------
@@ -59,12 +62,11 @@ def _sorm(g: LimitState) -> FormResult:
         _curvatures(g, found.take(cases), cases, step[cases])
         for cases in np.array_split(np.arange(model._size), batches)
     ]
-    curvatures, with_double_step = np.concatenate(parts, axis=-1)
+    curvatures, with_double_step, broad = np.concatenate(parts, axis=-1)
 
     tail = log_ndtr(-abs(found.beta))  # ln of the probability beyond the tangent plane
     hazard = tail_mean(abs(found.beta))
-    correction = -np.log1p(hazard * curvatures).sum(axis=0) / 2
-    check = -np.log1p(hazard * with_double_step).sum(axis=0) / 2
+    correction, check, broadly = -np.log1p(hazard * [curvatures, with_double_step, broad]).sum(axis=1) / 2
 
     tolerance = _AGREEMENT + _NOISE_ALLOWANCE * hazard * np.sqrt(g.dimension) * g.noise / step**2
     if (bad := np.flatnonzero(~(abs(correction - check) < tolerance) | ~(tail + correction < 0))).size:
@@ -74,15 +76,21 @@ def _sorm(g: LimitState) -> FormResult:
         )
     if (large := np.flatnonzero(abs(correction) > np.log(_LARGE_CORRECTION))).size:
         doubts += (f"curvature changes Pf by more than a factor of {_LARGE_CORRECTION}{model._where(large)}. {ADVICE}",)
+    if (rough := np.flatnonzero(~(abs(broadly - correction) < np.log(_ROUGH)))).size:
+        doubts += (
+            f"g = 0 does not keep the curvature that it has at the design point{model._where(rough)}, as when g or "
+            f"a density is rough, so Pf may be far out. {ADVICE}",
+        )
     beta = np.where(found.beta < 0, 1, -1) * ndtri_exp(tail + correction)
     result = form_result(g, found, doubts)
     return replace(result, method="SORM", beta=model._shaped(beta), pf=model._shaped(ndtr(-beta)))
 
 
 def _curvatures(g: LimitState, found: Found, cases: np.ndarray, step: np.ndarray) -> np.ndarray:
-    """The principal curvatures, (curvature, case), positive away from the origin; then the same with twice the step.
+    """The principal curvatures, (curvature, case), positive away from the origin.
 
-    They are the eigenvalues of g's Hessian within the tangent plane, over the length of its gradient.
+    They are the eigenvalues of g's Hessian within the tangent plane, over the length of its gradient. Two checks are
+    stacked after them: the same with twice the step, and the broad curvatures.
     """
     u = found.u[:, None]
     normal = step * found.alpha[:, None]
@@ -104,7 +112,20 @@ def _curvatures(g: LimitState, found: Found, cases: np.ndarray, step: np.ndarray
     defined = np.isfinite(hessian).all(axis=(0, 1))
     curvatures, axes = np.linalg.eigh(np.where(defined, hessian, 0).T)
     principal = np.einsum("itc,ctp->ipc", tangents, axes)
-    return np.where(defined, [curvatures.T, bend(principal, 2 * step)], np.nan)
+    broad = _broad_curvatures(g, found, cases, principal, curvatures.T)
+    return np.where(defined, [curvatures.T, bend(principal, 2 * step), broad], np.nan)
+
+
+def _broad_curvatures(
+    g: LimitState, found: Found, cases: np.ndarray, axes: np.ndarray, local: np.ndarray
+) -> np.ndarray:
+    """Those of parabolas that meet g = 0 a standard deviation along each axis; the `local` where g cannot tell."""
+    outwards = (np.where(found.beta < 0, 1, -1) * found.alpha)[:, None]
+    on_paraboloid = np.stack([axes, -axes], axis=1) + (found.u[:, None] + outwards * local / 2)[:, None]
+    with g.probing():
+        inner, outer = (g(on_paraboloid + side * _BAND * outwards[:, None], cases) for side in (-1, 1))
+    beyond = _BAND * (inner + outer) / (inner - outer)
+    return local + np.where(np.isfinite(beyond), beyond, 0).sum(axis=0)
 
 
 def _tangents(alpha: np.ndarray) -> np.ndarray:

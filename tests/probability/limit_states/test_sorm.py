@@ -46,3 +46,18 @@ def test_a_sweep_is_one_batch():
 
     rl.sorm(rl.Model(g, {"R": rl.LogNormal(np.linspace(8, 12, 500), cov=0.1), "S": rl.Gumbel(4, cov=0.2)}, None, True))
     assert len(calls) < 40
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 4, 12])
+@pytest.mark.parametrize("cov", [0.1, 0.2])
+def test_a_histogram_gives_a_fair_answer_or_a_doubt(seed, cov):
+    loads = stats.gumbel_r(4.55, 0.78).rvs(300, random_state=seed)
+    R, S = rl.LogNormal(10, cov=cov), stats.rv_histogram(np.histogram(loads, 15), density=False)
+    result = rl.sorm(rl.Model(lambda R, S: R - S, {"R": R, "S": S}))
+    assert "rough" in str(result.doubts) or result.pf == pytest.approx(rl.load_resistance_pf(R, S), rel=0.35)
+
+
+@pytest.mark.parametrize("g", [lambda R, S: R - S, lambda R, S: (R / S) ** 4 - 1, lambda R, S: np.tanh(R - S)])
+@pytest.mark.parametrize("family", [rl.LogNormal, rl.Gumbel, rl.Weibull, rl.Frechet])
+def test_a_smooth_density_is_not_called_rough(g, family):
+    assert not rl.sorm(rl.Model(g, {"R": rl.LogNormal([8, 10, 14], cov=0.15), "S": family(5, cov=0.25)})).doubts
