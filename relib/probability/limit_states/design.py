@@ -19,7 +19,7 @@ from ...errors import (
     _warn,
 )
 from .form import form
-from .model import Model, which_cases
+from .model import LEVEL, Model, which_cases
 from .results import ByCase, FormResult, Result
 
 _SOLVED = 1e-7  # in β
@@ -36,7 +36,8 @@ def partial_factors(result: FormResult, characteristic: Mapping[str, ArrayLike])
     """The factors that take characteristic values X_k to the design point X* (EN 1990, annex C).
 
     γ = X*/X_k for a load, and X_k/X* for a resistance. A load is a variable whose growth *in size* lowers g, so the
-    factors are the same under either sign convention.
+    factors are the same under either sign convention. Where α = 0 a variable has the role that it has in the rest of
+    the sweep. Failing that, it is taken for a load if X_k is the larger, since a load's X_k is an upper fractile.
 
     Parameters
     ----------
@@ -53,7 +54,7 @@ def partial_factors(result: FormResult, characteristic: Mapping[str, ArrayLike])
     Warns
     -----
     DoubtWarning
-        If the result has doubts.
+        If the result has doubts, or does not show whether a variable is a load.
 
     Examples
     --------
@@ -77,11 +78,26 @@ def partial_factors(result: FormResult, characteristic: Mapping[str, ArrayLike])
             raise InputError(
                 f"{name} has no partial factor: its design and characteristic values differ in sign, or one is zero"
             )
-        is_load = result.alpha[name] * np.sign(nominal) < 0
-        factors[name] = np.where(is_load, at_design / nominal, nominal / at_design)[()]
+        ratio = at_design / nominal
+        is_load = _is_load(name, result.alpha[name] * np.sign(nominal), ratio)
+        factors[name] = np.where(is_load, ratio, 1 / ratio)[()]
     if result.doubts:
         _warn("the partial factors rest on a design point that is in doubt: " + "; ".join(result.doubts))
     return factors
+
+
+def _is_load(name: str, alpha: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    """For each case, whether a variable is a load. `alpha` is that of its size, and `ratio` is X*/X_k."""
+    acts = abs(alpha) > LEVEL
+    roles = np.unique(np.extract(acts, alpha < 0))
+    if len(roles) == 1:
+        return roles[0]
+    if np.any(~acts & ~np.isclose(ratio, 1)):
+        _warn(
+            f"{name} has no effect on g (α = 0), so nothing shows whether it is a load or a resistance. It is taken "
+            "for a load if its characteristic value is above its design value; in the other role γ is the reciprocal"
+        )
+    return np.where(acts, alpha < 0, ratio < 1)
 
 
 def solve_design(

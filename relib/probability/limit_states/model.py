@@ -4,6 +4,7 @@ Inside, a sweep is flat: each array parameter has one entry for each case, and t
 """
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from math import prod
 from typing import Any, Self
 
@@ -13,15 +14,17 @@ from numpy.typing import ArrayLike
 from ...errors import InputError, _by_label, _common_labels, _common_shape, _finite
 from ..variables.families import Normal, as_variable, is_variable
 from ..variables.nataf import checked_correlation, normal_correlation
-from ..variables.variable import Distribution
+from ..variables.variable import Distribution, Variable
 from .user_function import checked_vectorized, match_arguments
 
 _CASES_NAMED = 8  # a message lists no more of a sweep's cases than this
-_LEVEL = 1e-7  # a smaller part of a unit gradient is the rounding of its differences
+LEVEL = 1e-7  # a smaller part of a unit gradient is the rounding of its differences
 
 
 class Model:
     """A limit state g and its variables. Failure is g ≤ 0.
+
+    Each argument is kept as an attribute, and may be edited, as may the variables. The next analysis takes the edit.
 
     Parameters
     ----------
@@ -37,11 +40,6 @@ class Model:
     vectorized : bool, optional
         True calls g with arrays of points, unchecked, and False calls it point by point. By default it gets arrays
         for as long as spot checks show that each point's value is what it would be alone.
-
-    Attributes
-    ----------
-    shape : tuple of int
-        The shape of the sweep, and so of each result's `beta` and `pf`. It is () for one case.
 
     Examples
     --------
@@ -61,20 +59,40 @@ class Model:
         if not callable(g) or not (isinstance(variables, Mapping) or hasattr(variables, "iloc")):
             raise InputError("a Model needs a function, and a dictionary from names to variables")
         self.g, self.vectorized = g, checked_vectorized(vectorized)
-        self.variables: dict[str, Any] = dict(variables)
+        # Arrays are copied, so that the caller may reuse them.
+        self.variables: dict[str, Any] = {k: v if is_variable(v) else copy(v) for k, v in dict(variables).items()}
+        self.correlation: Any = copy(correlation)
+        self._prepared_from: list | None = []
+        self._labelled: dict[Any, Any] = {}  # the table that `correlation` came from, which serves in any order
+        self._take_edits()
+
+    def _definition(self) -> list:
+        """All that can be edited, in a form that compares with ==."""
+        return [self.g, _fingerprint(self.correlation), *((k, _fingerprint(v)) for k, v in self.variables.items())]
+
+    def _take_edits(self) -> None:
+        """Work out all that an analysis needs, unless the model is as it was. Each analysis begins with this."""
+        if self._prepared_from is None or (self._prepared_from and self._prepared_from == self._definition()):
+            return
+        self._prepared_from = []
         self._random = {name: as_variable(v, name) for name, v in self.variables.items() if is_variable(v)}
-        self._constants = {name: _finite(name, v) for name, v in self.variables.items() if name not in self._random}
+        self._constants = {name: _constant(name, v) for name, v in self.variables.items() if name not in self._random}
         if not self._random:
             raise InputError("a Model needs at least one random variable")
         self._flatten_sweep()
-        self._arguments = match_arguments(g, "g", self.variables, [*self._random, *self._swept])
+        self._arguments = match_arguments(self.g, "g", self.variables, [*self._random, *self._swept])
         self._gather_normals()
+        self._cholesky = None if self.correlation is None else self._correlate()
+        self._prepared_from = self._definition()
 
-        self.correlation = self._cholesky = None
-        if correlation is not None:
-            in_order = _by_label("the correlation matrix", correlation, list(self._random))
-            self.correlation = checked_correlation(in_order, len(self._random))
-            self._cholesky = np.linalg.cholesky(normal_correlation(self._random, self.correlation, self._size))
+    def _correlate(self) -> np.ndarray:
+        """Make `correlation` an array in the variables' order, and give the Cholesky factors for the images."""
+        given = self._labelled.get(_fingerprint(self.correlation), self.correlation)
+        matrix = checked_correlation(_by_label("the correlation matrix", given, list(self._random)), len(self._random))
+        if _fingerprint(matrix) != _fingerprint(self.correlation):  # else keep the array that the user may hold
+            self.correlation = matrix
+        self._labelled = {_fingerprint(matrix): given} if hasattr(given, "iloc") else {}
+        return np.linalg.cholesky(normal_correlation(self._random, matrix, self._size))
 
     def _flatten_sweep(self) -> None:
         what = "the variables' array parameters"
@@ -82,9 +100,9 @@ class Model:
         shapes = {name: variable._shape for name, variable in self._random.items()}
         shapes |= {name: getattr(constant, "shape", ()) for name, constant in self._constants.items()}
         self._swept = [name for name, shape in shapes.items() if shape]
-        self.shape = _common_shape(what, *(np.empty(shapes[name]) for name in self._swept))
-        self._size = prod(self.shape)
-        self._change_sweep(lambda array: np.broadcast_to(array, self.shape).ravel())
+        self._shape = _common_shape(what, *(np.empty(shapes[name]) for name in self._swept))
+        self._size = prod(self._shape)
+        self._change_sweep(lambda array: np.broadcast_to(array, self._shape).ravel())
 
     def _gather_normals(self) -> None:
         """Prepare one array operation that maps all the plain normals at once. The others are mapped one by one."""
@@ -97,12 +115,34 @@ class Model:
                 self._others[name] = row
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the sweep, and so of each result's `beta` and `pf`. It is () for one case."""
+        self._take_edits()
+        return self._shape
+
+    @property
     def normal_correlation(self) -> np.ndarray:
-        """The correlation of the random variables' images in normal space: a matrix, or one for each case."""
+        """The correlation C of the random variables' images in normal space: a matrix, or one for each case.
+
+        Two modes of failure, with the `alpha` vectors a and b, have the correlation aᵀCb/√(aᵀCa·bᵀCb). That is a·b
+        only if the variables are independent.
+
+        Examples
+        --------
+        >>> import numpy as np, relib as rl
+        >>> variables = {"R1": rl.Normal(10, std=1), "R2": rl.Normal(10, std=1), "S": rl.Normal(6, std=0.5)}
+        >>> pearson = [[1, 0.7, 0], [0.7, 1, 0], [0, 0, 1]]
+        >>> modes = [rl.Model(g, variables, pearson) for g in (lambda R1, R2, S: R1 - S, lambda R1, R2, S: R2 - S)]
+        >>> a, b = (np.array(list(rl.form(mode).alpha.values())) for mode in modes)
+        >>> C = modes[0].normal_correlation
+        >>> print(f"{a @ C @ b / np.sqrt(a @ C @ a * (b @ C @ b)):.2f}")
+        0.76
+        """
+        self._take_edits()
         n = len(self._random)
         if self._cholesky is None:
             return np.eye(n)
-        return (self._cholesky @ self._cholesky.mT).reshape(*self.shape, n, n)
+        return (self._cholesky @ self._cholesky.mT).reshape(*self._shape, n, n)
 
     def _change_sweep(self, change: Callable[[np.ndarray], np.ndarray]) -> None:
         self._random = {k: v._mapped(change) if k in self._swept else v for k, v in self._random.items()}
@@ -115,7 +155,7 @@ class Model:
         part = object.__new__(type(self))  # a shallow copy, in a tenth of the time that copy.copy takes
         vars(part).update(vars(self))
         part._change_sweep(lambda array: array[index])
-        part._size = len(index)
+        part._size, part._prepared_from = len(index), None  # it lives within one analysis, and takes no edits
         if self._cholesky is not None:
             part._cholesky = self._cholesky[index]
         return part
@@ -137,7 +177,7 @@ class Model:
     def _level(self, alpha: np.ndarray) -> np.ndarray:
         """Whether each variable, although g takes it, has no part in the unit gradient α: (variable, case)."""
         taken = np.array([name in self._arguments.taken for name in self._random])
-        return taken[:, None] & (abs(self._image_gradient(alpha)) < _LEVEL)
+        return taken[:, None] & (abs(self._image_gradient(alpha)) < LEVEL)
 
     def _lone_moves(self) -> np.ndarray:
         """The move of u that raises one image by 1 and leaves the others, (case, u, variable): the columns of L⁻¹."""
@@ -164,16 +204,32 @@ class Model:
 
     def _shaped(self, flat: Any) -> Any:
         """One value a case, as the user sees it: a plain number, or an array of the sweep's shape."""
-        if not self.shape:
-            return flat if isinstance(flat, float) else flat.item()
-        return np.full(self._size, flat).reshape(self.shape)
+        if not self._shape:
+            return flat if isinstance(flat, float | int) else flat.item()
+        return np.full(self._size, flat).reshape(self._shape)
 
     def _where(self, index: np.ndarray) -> str:
         """Words that place the cases `index` in the sweep, for a message."""
-        return which_cases(index, self.shape)
+        return which_cases(index, self._shape)
 
     def __repr__(self) -> str:
         return "Model(" + ", ".join(f"{name}={value!r}" for name, value in self.variables.items()) + ")"
+
+
+def _constant(name: str, value: Any) -> Any:
+    """A float or an array of floats; but an integer stays one, since g may count with it."""
+    return int(value) if isinstance(value, int | np.integer) else _finite(name, value)
+
+
+def _fingerprint(value: Any) -> Any:
+    """Something that is unequal after any edit of a variable, a number or an array."""
+    if isinstance(value, Variable):
+        value._take_edits()
+        return value, value._edits
+    if value is None or isinstance(value, float | int) or is_variable(value):
+        return type(value), value
+    array = np.asarray(value)
+    return type(value), array.shape, array.tobytes()
 
 
 def which_cases(index: np.ndarray, shape: tuple[int, ...]) -> str:

@@ -6,16 +6,17 @@ normal image z stands for, and through the Nataf correlation C of the images. Wi
 
     dβ/dθ = aᵢ·(∂xᵢ/∂θ)/(∂xᵢ/∂zᵢ) − ½·β·aᵀ·(∂C/∂θ)·a
 
+Only row and column i of C change, and each entry r keeps Pearson's correlation P(r, θ) fixed: ∂r/∂θ = −(∂P/∂θ)/(∂P/∂r).
 Neither term needs another evaluation of g.
 """
 
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.polynomial.polynomial import polyder, polyval
 
 from ...errors import InputError, _warn
-from ..variables.nataf import normal_correlation
-from ..variables.variable import Variable
+from ..variables.nataf import hermite_series
 from .evaluation import LimitState
 from .form import design_point
 from .model import Model
@@ -68,6 +69,11 @@ def sensitivities(model: Model) -> "pd.DataFrame":
     found, doubts = g.run(_fine_design_point)
     z, a = model._images(found.u), model._image_gradient(found.alpha)
 
+    linked = np.zeros((g.dimension, g.dimension), bool) if model.correlation is None else model.correlation != 0
+    np.fill_diagonal(linked, False)
+    series = {i: hermite_series(*item) for i, item in enumerate(model._random.items()) if linked[i].any()}
+    C = model.normal_correlation.reshape(-1, g.dimension, g.dimension)
+
     table = np.empty((model._size, g.dimension, len(_MOVES)))
     for i, (name, variable) in enumerate(model._random.items()):
         dx_dz = (variable._from_normal(z[i] + _STEP) - variable._from_normal(z[i] - _STEP)) / (2 * _STEP)
@@ -77,9 +83,12 @@ def sensitivities(model: Model) -> "pd.DataFrame":
             less = variable._with_moments(variable.mean - of_mean * step, variable.std - of_std * step)
             dx = more._from_normal(z[i]) - less._from_normal(z[i])
             change = a[i] * dx / dx_dz
-            if model.correlation is not None and np.count_nonzero(model.correlation[i]) > 1:
-                dC = _nataf_with(model, name, more) - _nataf_with(model, name, less)
-                change -= found.beta * np.einsum("ic,cij,jc->c", a, dC, a) / 2
+            if i in series:
+                d_series = hermite_series(name, more) - hermite_series(name, less)
+                for j in np.flatnonzero(linked[i]):
+                    dP = polyval(C[:, i, j], d_series * series[j], tensor=False)
+                    dP_dr = polyval(C[:, i, j], polyder(series[i] * series[j]), tensor=False)
+                    change += found.beta * a[i] * a[j] * dP / dP_dr
             table[:, i, column] = change / (2 * step)
 
     if doubts := g.doubts + doubts:
@@ -93,9 +102,3 @@ def sensitivities(model: Model) -> "pd.DataFrame":
 def _fine_design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
     found, doubts = design_point(g)
     return polished(g, found), doubts
-
-
-def _nataf_with(model: Model, name: str, variable: Variable) -> np.ndarray:
-    """The correlation of the normal images, (case, n, n), with one variable changed."""
-    assert model.correlation is not None
-    return normal_correlation(model._random | {name: variable}, model.correlation, model._size)

@@ -88,13 +88,21 @@ class Triangular(FuzzyNumber):
     9.0 12.0
     """
 
+    m: float
+    left: float
+    right: float
+
     def __init__(self, m: float, left: float, right: float) -> None:
-        self.m = _finite("m", m)
-        if np.ndim(self.m):
+        if np.ndim(m := _finite("m", m)):
             raise InputError("m must be one number, not an array")
-        self.left = _scalar("the left spread", left, or_zero=True)
-        self.right = _scalar("the right spread", right, or_zero=True)
-        super().__init__(partial(_triangular_cut, self.m, self.left, self.right), np.array([0.0, 1.0]))
+        left, right = _scalar("the left spread", left, or_zero=True), _scalar("the right spread", right, or_zero=True)
+        vars(self).update(m=m, left=left, right=right)
+        super().__init__(partial(_triangular_cut, m, left, right), np.array([0.0, 1.0]))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("m", "left", "right"):  # an edit, from which the cuts follow anew
+            return Triangular.__init__(self, **{"m": self.m, "left": self.left, "right": self.right} | {name: value})
+        super().__setattr__(name, value)
 
 
 def _triangular_cut(m: float, left: float, right: float, level: float) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Loads that change at the events of a Poisson process, and their maximum over a lifetime."""
 
 from collections.abc import Callable, Collection, Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -115,7 +116,7 @@ class _LargestShock(Variable):
     _standard = StandardGumbel()
 
     def __init__(self, size: Variable, events: float) -> None:
-        self._size, self._events = size, events
+        self._size, self._events = copy(size), events  # a later edit of the size must not reach half of it
         u = np.linspace(*_MOMENT_GRID)
         x, weights = self._from_normal(u), np.exp(-(u**2) / 2)
         self.mean = np.average(x, weights=weights)

@@ -13,7 +13,7 @@ from .from_scipy import from_scipy
 from .gev import GEV as GEV
 from .gev import gamma_moments
 from .standard import Mirrored, StandardGumbel, StandardNormal, StandardUniform
-from .variable import Values, Variable
+from .variable import Parameter, Values, Variable
 
 
 def is_variable(value: object) -> bool:
@@ -233,15 +233,20 @@ class Uniform(Variable):
     0.25
     """
 
+    lower, upper = Parameter(), Parameter()
+    _given = ("lower", "upper")
     _standard = StandardUniform()
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
-        low, high = _finite("lower", lower), _finite("upper", upper)
-        _common_shape("the bounds of a Uniform", low, high)
+        self.lower, self.upper = _finite("lower", lower), _finite("upper", upper)
+        _common_shape("the bounds of a Uniform", self.lower, self.upper)
         self._labels = _common_labels("the bounds of a Uniform", lower, upper)
-        self._location, self._scale = low, _positive("upper − lower", high - low)
+        self._location, self._scale = self.lower, _positive("upper − lower", self.upper - self.lower)
         self.mean = self._location + self._scale / 2
         self.std = self._scale / np.sqrt(12)
+
+    def _with_moments(self, mean: Any, std: Any) -> Variable:
+        return type(self)(mean - np.sqrt(3) * std, mean + np.sqrt(3) * std)
 
 
 class TruncatedPowerLaw(Variable):
@@ -263,6 +268,9 @@ class TruncatedPowerLaw(Variable):
     1.16e-03
     """
 
+    lower, upper, exponent = Parameter(), Parameter(), Parameter()
+    _given = ("lower", "upper", "exponent")
+    _cut_off = Parameter()
     _standard = Mirrored(StandardUniform())  # y = −P(X > x), so that the upper tail keeps its digits
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike, exponent: ArrayLike) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError, _common_labels, _common_shape, _finite, _positive
-from .variable import Variable
+from .variable import Parameter, Variable
 
 FAMILIES: dict[str, Any] = {}  # the classes that can be fitted, by name
 
@@ -43,6 +43,8 @@ class LocationScale(Family):
     It gives `_moments()`, the mean and the std from the location and the scale, and `_match(mean, std)`, the reverse.
     """
 
+    cov = Parameter()
+
     def __init__(self, mean: ArrayLike, *, std: ArrayLike | None = None, cov: ArrayLike | None = None) -> None:
         name = type(self).__name__
         if (std is None) == (cov is None):
@@ -56,7 +58,14 @@ class LocationScale(Family):
         if cov is not None and np.count_nonzero(self.mean == 0):
             raise InputError(f"a {name} with mean 0 has no c.o.v.: give std=")
         self.std = spread if cov is None else spread * abs(self.mean)
+        self.cov = _cov(self.mean, self.std) if cov is None else spread
+        self._given = ("mean", "std" if cov is None else "cov")
         self._location, self._scale = self._match(self.mean, self.std)
+
+    def _edited(self, changes: dict[str, Any]) -> Variable:
+        if "std" in changes or "cov" in changes:  # it takes the place of whichever was given
+            return type(self)(**{"mean": self.mean} | changes)
+        return super()._edited(changes)
 
     def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
         raise NotImplementedError
@@ -75,6 +84,7 @@ class LocationScale(Family):
         variable = cls.__new__(cls)
         variable._location, variable._scale = location, scale
         variable.mean, variable.std = variable._moments()
+        variable.cov = _cov(variable.mean, variable.std)
         return variable
 
     @classmethod
@@ -84,3 +94,8 @@ class LocationScale(Family):
     @classmethod
     def _by_moments(cls, x: np.ndarray) -> Self:
         return cls(x.mean(), std=x.std(ddof=1))
+
+
+@np.errstate(all="ignore")  # it is infinite if the mean is 0
+def _cov(mean: Any, std: Any) -> Any:
+    return std / np.abs(mean)

@@ -9,6 +9,7 @@ from scipy.special import gammaln
 from ...errors import ConvergenceError, _common_labels, _common_shape, _finite, _positive
 from .family import Family
 from .standard import StandardGumbel
+from .variable import Parameter
 
 _SERIES_BELOW = 1e-5  # under this |ξ|, a difference of log-gammas cancels, and its series is the more accurate
 _GUMBEL_SHAPE = 1e-8  # stands for ξ = 0 in the GEV's moments, which divide by ξ
@@ -48,6 +49,8 @@ class GEV(Family, name="gev"):
     6.0
     """
 
+    location, scale, shape = Parameter(), Parameter(), Parameter()
+    _given = ("location", "scale", "shape")
     _standard = StandardGumbel()
     _fewest, _enough = 5, 25
     # Below ξ = −1 the likelihood grows without bound, and so it does as ξ nears the sample's size.

@@ -18,6 +18,7 @@ from .variable import Variable
 
 _ROUNDING = 1e-9  # by which an entry of a computed matrix may miss symmetry, or the range from −1 to 1
 _LEAST_EIGENVALUE = -1e-8  # rounding can push a singular matrix's this far below zero
+_RAISED_EIGENVALUE = 1e-8  # too small to change β, and large enough for a Cholesky factor to be inverted
 _NIL = 1e-14  # a relative size that is only rounding
 _NEARLY_NIL = 1e-12  # the same, after a sum of many terms
 _DEGREE = 60  # of the Hermite series: enough for a uniform distribution, and for a lognormal of any likely scatter
@@ -60,7 +61,7 @@ def normal_correlation(variables: dict[str, Variable], pearson: np.ndarray, case
     """
     names = list(variables)
     pairs = np.argwhere(np.triu(pearson, 1))
-    series = {i: _hermite_series(names[i], variables[names[i]]) for i in np.unique(pairs)}
+    series = {i: hermite_series(names[i], variables[names[i]]) for i in np.unique(pairs)}
     matrix = np.tile(np.eye(len(names)), (cases, 1, 1))
     for i, j in pairs:
         polynomial, target = series[i] * series[j], pearson[i, j]
@@ -71,9 +72,20 @@ def normal_correlation(variables: dict[str, Variable], pearson: np.ndarray, case
                 f"possible is {least:.4g} and the greatest {most:.4g}. For a perfect link, use one variable"
             )
         matrix[:, i, j] = matrix[:, j, i] = _solve(polynomial, target)
-    if np.linalg.eigvalsh(matrix).min() < _NEARLY_NIL:
-        raise InputError("these correlations and distributions give a Nataf matrix that is not positive definite")
+    singular = np.linalg.eigvalsh(matrix)[:, 0] < _NEARLY_NIL
+    matrix[singular] = _positive_definite(matrix[singular])
     return matrix
+
+
+def _positive_definite(matrices: np.ndarray) -> np.ndarray:
+    """The matrices with their least eigenvalues raised just above zero, as those of a smooth random field need."""
+    values, vectors = np.linalg.eigh(matrices)
+    rows = vectors * np.sqrt(np.maximum(values, _RAISED_EIGENVALUE))[:, None]
+    rows /= np.linalg.norm(rows, axis=-1, keepdims=True)
+    raised = rows @ rows.mT
+    if (abs(raised - matrices) > _LOST_VARIANCE).any():
+        raise InputError("these correlations and distributions give a Nataf matrix that is not positive definite")
+    return raised
 
 
 @cache
@@ -84,7 +96,7 @@ def _projection() -> tuple[np.ndarray, np.ndarray]:
     return nodes, orthonormal.T * weights / weights.sum()
 
 
-def _hermite_series(name: str, variable: Variable) -> np.ndarray:
+def hermite_series(name: str, variable: Variable) -> np.ndarray:
     """The standardised variable in orthonormal Hermite polynomials of its normal image: (degree, case)."""
     if not np.isfinite(variable.std).all():
         raise InputError(f"{name} has too heavy a tail to have a variance, so it cannot have a Pearson correlation")

@@ -21,10 +21,33 @@ class Distribution(Protocol):
     def cdf(self, x: Any, /) -> Any: ...
 
 
+class Parameter:
+    """An attribute that follows from a variable's definition. Once it is set, an edit defines the variable anew."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, variable: Any, owner: type | None = None) -> Any:
+        if variable is None:
+            return self
+        if variable._array_bytes:
+            variable._take_edits()
+        return vars(variable)[self.name]
+
+    def __set__(self, variable: Any, value: Any) -> None:
+        if self.name in vars(variable):
+            return variable._take_edits(**{self.name: value})
+        vars(variable)[self.name] = value
+        if isinstance(value, np.ndarray) and not self.name.startswith("_"):
+            variable._array_bytes = variable._array_bytes | {self.name: value.tobytes()}
+
+
 class Variable:
     """A random variable. Its reduced variate, (x − location)/scale or the same of ln x, has a standard distribution.
 
     A parameter that is an array makes a sweep: many variables in one, against which arguments broadcast.
+    To edit a parameter is to write the variable anew with that value: `LogNormal(10, cov=0.1)` keeps its c.o.v. when
+    its `mean` is set, and `LogNormal(10, std=1)` its standard deviation.
 
     Attributes
     ----------
@@ -32,11 +55,13 @@ class Variable:
         The mean and the standard deviation, in the variable's own unit. A moment that does not exist is infinite.
     """
 
-    mean: Any
-    std: Any
+    mean, std = Parameter(), Parameter()
+    _location: Any = Parameter()
+    _scale: Any = Parameter()
     _standard: Any
-    _location: Any
-    _scale: Any
+    _given: tuple[str, ...] = ()  # the constructor's arguments, which are kept as attributes
+    _array_bytes: dict[str, bytes] = {}  # of each array parameter, to notice an edit in place
+    _edits = 0  # how many it has taken
     _logarithmic = False
     _labels: Labels = {}  # those of parameters that came as a Series or a DataFrame
 
@@ -202,9 +227,30 @@ class Variable:
         other = copy(self)
         for name, value in vars(self).items():
             if isinstance(value, np.ndarray) and value.ndim:
-                setattr(other, name, change(value))
-        other._labels = {}  # they no longer describe the arrays
+                vars(other)[name] = change(value)
+        other._labels, other._array_bytes = {}, {}  # they no longer describe the arrays
         return other
+
+    def _take_edits(self, **assigned: Any) -> None:
+        """Become the variable that has the `assigned` values, and any arrays that were changed in place."""
+        now = vars(self)
+        changed = {name: now[name] for name, before in self._array_bytes.items() if now[name].tobytes() != before}
+        if not (changed or assigned):
+            return
+        unwatched = copy(self)
+        unwatched._array_bytes = {}
+        new = unwatched._edited(changed | assigned)
+        if type(new) is not type(self):
+            raise InputError(f"{unwatched!r} cannot be edited: make a new one, and put it in `model.variables`")
+        labels = new._labels or (self._labels if new._shape == unwatched._shape else {})
+        still_held = {name: value for name, value in changed.items() if name not in assigned}
+        now.update(vars(new) | still_held, _labels=labels, _array_bytes=new._array_bytes, _edits=self._edits + 1)
+
+    def _edited(self, changes: dict[str, Any]) -> "Variable":
+        """A like variable, with other values of the constructor's arguments, or else of its moments."""
+        if set(changes) <= set(self._given):
+            return type(self)(**{name: getattr(self, name) for name in self._given} | changes)
+        return self._with_moments(changes.get("mean", self.mean), changes.get("std", self.std))
 
     def _with_moments(self, mean: Any, std: Any) -> "Variable":
         """A like variable with these moments. Unless its family says otherwise, it is shifted and stretched."""

@@ -111,3 +111,16 @@ def test_the_advice_fits_the_cause(make_model, bracket, advice):
 def test_an_end_at_which_no_sample_fails():
     with pytest.raises(rl.InputError, match=r"NaN\) at the bracket's end x = 60; no failure in 1,000"):
         rl.solve_design(beam, (15, 60), beta=2, method=partial(rl.monte_carlo, n=1000, seed=0))
+
+
+def two_loads(chi):
+    variables = {"R": rl.LogNormal(2.5, cov=0.1), "G": rl.Normal(1, cov=0.1), "Q": rl.Gumbel(0.55, cov=0.2), "chi": chi}
+    return rl.form(rl.Model(lambda R, G, Q, chi: R - (1 - chi) * G - chi * Q, variables))
+
+
+def test_a_load_with_no_effect_has_its_neighbours_factor():
+    gamma = rl.partial_factors(two_loads([0, 1e-4, 1 - 1e-4, 1]), {"G": 0.95, "Q": 1})
+    assert gamma["Q"][:2] == pytest.approx(0.532, abs=1e-3)
+    assert gamma["G"][2:] == pytest.approx(1 / 0.95, abs=1e-3)
+    with pytest.warns(rl.DoubtWarning, match="Q has no effect"):
+        assert rl.partial_factors(two_loads(0), {"Q": 1})["Q"] == pytest.approx(0.532, abs=1e-3)

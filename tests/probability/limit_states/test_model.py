@@ -57,3 +57,24 @@ def test_alpha_of_correlated_variables_is_the_gradient_in_their_own_images():
     result = rl.form(rl.Model(g, VARIABLES, CORRELATION))
     assert result.alpha == approx({"R": 1 / 1.5, "D": -0.5 / 1.5, "L": -1 / 1.5}, abs=1e-6)
     assert result.design_point == approx({"R": 10 - 5 / 3.05, "D": 3 + 5 * 0.65 / 3.05, "L": 2 + 5 * 1.4 / 3.05})
+
+
+@pytest.mark.parametrize("n", [3, np.int64(3)])
+def test_an_integer_constant_stays_one(n):
+    model = rl.Model(lambda R, n: sum(R for _ in range(n)) - 21, {"R": rl.Normal(10, std=1), "n": n})
+    result = rl.form(model)
+    assert result.beta == pytest.approx(3) == rl.fosm(model).beta and result.design_point["n"] == 3
+
+
+@pytest.mark.parametrize("family", [rl.Normal, rl.LogNormal, rl.Gumbel])
+def test_a_smooth_random_field_may_have_a_nearly_singular_matrix(family):
+    places = np.linspace(0, 10, 40)
+    pearson = np.exp(-(((places[:, None] - places) / 3) ** 2))
+    model = rl.Model(lambda **x: sum(x.values()) / 40 - 7, {f"x{i}": family(10, std=1.5) for i in range(40)}, pearson)
+    result = rl.form(model)
+    alpha = np.array(list(result.alpha.values()))
+    assert alpha == pytest.approx(alpha[::-1], abs=1e-3) and not result.doubts
+    if family is rl.Normal:
+        assert result.beta == pytest.approx(3 / (1.5 * np.sqrt(pearson.mean())), abs=1e-5)
+    if family is rl.LogNormal:
+        assert model.normal_correlation == pytest.approx(np.log1p(pearson * 0.15**2) / np.log1p(0.15**2), abs=1e-4)
