@@ -16,20 +16,19 @@ from scipy.special import betaincinv
 from ..errors import ConvergenceError, InputError, _scalar, _warn
 from ..probability.variables.families import as_variable
 from ..probability.variables.fitting import (
-    ALL_FAMILIES,
     FAMILIES,
     by_likelihood,
     checked_sample,
     named,
     on_paper,
     plotting_positions,
+    with_paper,
 )
 from ..probability.variables.small_samples import quantile_interval
 from ..probability.variables.variable import Variable
 from .figures import as_text, subplots
-from .scales import PROBABILITIES, RoundEnds, RoundProbabilities, plain_logarithmic_ticks
+from .scales import PROBABILITIES, RoundEnds, RoundProbabilities, paper_scale, plain_logarithmic_ticks
 
-_SCALES = {"normal": "normal", "lognormal": "normal", "gumbel": "gumbel", "frechet": "gumbel", "weibull": "weibull"}
 MARKERS = "os^Dv<>ph"  # shapes keep the series apart in grey
 _MOST_POINTS = 2000  # more would only blacken the middle, and swell the PDF
 _LINE_POINTS = 250
@@ -95,7 +94,7 @@ def probability_paper(
     >>> [line.get_label() for line in ax.lines]
     ['A', 'A, fitted', 'B', 'B, fitted']
     """
-    family = named("family", family, FAMILIES)
+    family = named("family", family, with_paper())
     samples = _samples(sample, family, label)
     if confidence is not None and not 0 < confidence < 1:
         raise InputError(f"confidence must lie between 0 and 1, not {confidence}")
@@ -210,7 +209,7 @@ def _blank_paper(ax: Axes | None, header: str, family: str) -> Axes:
         ax.set_xlabel(header or "Value")
     ax.set_xlabel((ax.get_xlabel() or header).replace(header, as_text(header)))
     ax.set_ylabel(ax.get_ylabel() or "Cumulative probability")
-    ax.set_yscale(f"{_SCALES[family]}_paper")
+    ax.set_yscale(paper_scale(family))
     ax.set_xmargin(0.01)
     if FAMILIES[family]._logarithmic:
         ax.set_xscale("log")
@@ -222,7 +221,7 @@ def _blank_paper(ax: Axes | None, header: str, family: str) -> Axes:
 
 def _span(family: str, probabilities: ArrayLike, points: int = _LINE_POINTS) -> np.ndarray:
     """Probabilities from the least to the greatest, evenly spaced on the family's paper."""
-    standard = FAMILIES[family]._law
+    standard = FAMILIES[family]._standard
     return standard.cdf(np.linspace(standard.ppf(np.min(probabilities)), standard.ppf(np.max(probabilities)), points))
 
 
@@ -283,11 +282,11 @@ def _level_band(
     family = type(line).__name__.lower()
     knots = _span(paper, span, _BAND_POINTS)
     try:
-        ends = np.array(quantile_interval(x, family if family in ALL_FAMILIES else paper, knots, confidence))
+        ends = np.array(quantile_interval(x, family if family in FAMILIES else paper, knots, confidence))
     except ConvergenceError as error:
         _warn(f"the band is left out, since {error}")
         return ()
-    reduced, is_positive = FAMILIES[paper]._law.ppf, (ends > 0).all()  # a heavy tail is smoother in logarithms
+    reduced, is_positive = FAMILIES[paper]._standard.ppf, (ends > 0).all()  # a heavy tail is smoother in logarithms
     between = CubicSpline(reduced(knots), np.log(ends) if is_positive else ends, axis=1)(reduced(span))
     return span, *(np.exp(between) if is_positive else between)
 

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib import scale, ticker
 from matplotlib.axis import Axis
 
-from ..probability.variables.families import Gumbel, Normal, Weibull
+from ..probability.variables.fitting import FAMILIES, with_paper
 
 _TAILS = [10.0**-k for k in range(1, 16)] + [0.3, 0.05, 0.2, 0.02, 0.005, 0.002]
 PROBABILITIES = [0.5] + [p for tail in _TAILS for p in (1 - tail, tail)]  # as ticks, in order of preference
@@ -111,19 +111,22 @@ def plain_logarithmic_ticks(axis: Axis, least: float = 1, greatest: float = 1) -
 
 
 class _PaperScale(scale.ScaleBase):
-    """Places a probability at the reduced variate of a standard `law`, so that the law's family plots straight."""
+    """Places a probability at the reduced variate of a `family`, so that the family plots straight."""
 
     name: str
-    law: Any
+    family: str
 
     def __init__(self, *_: object) -> None:
-        pass
+        self.standard = FAMILIES[self.family]._standard
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored_scale, (self.family,)  # pickle cannot find a class that was made at run time
 
     def _reduced(self, p: Any) -> Any:
-        return self.law.ppf(np.clip(p, *_REPRESENTABLE))
+        return self.standard.ppf(np.clip(p, *_REPRESENTABLE))
 
     def get_transform(self) -> scale.FuncTransform:
-        return scale.FuncTransform(self._reduced, self.law.cdf)
+        return scale.FuncTransform(self._reduced, self.standard.cdf)
 
     def set_default_locators_and_formatters(self, axis: Axis) -> None:
         axis.set_major_locator(RoundProbabilities(PROBABILITIES))
@@ -134,17 +137,19 @@ class _PaperScale(scale.ScaleBase):
         return (_WIDEST_VIEW[0] if vmin <= 0 else vmin), (_WIDEST_VIEW[1] if vmax >= 1 else vmax)
 
 
-class NormalPaper(_PaperScale):
-    name, law = "normal_paper", Normal._law
+def paper_scale(family: str) -> str:
+    """The name of the scale on which a family is straight. A family that a user has added gets its scale here."""
+    kind = FAMILIES[family]
+    name = f"{kind._paper}_paper"
+    if name not in scale.get_scale_names():
+        scale.register_scale(type(name, (_PaperScale,), {"name": name, "family": family}))
+    return name
 
 
-class GumbelPaper(_PaperScale):
-    name, law = "gumbel_paper", Gumbel._law
+def _restored_scale(family: str) -> scale.ScaleBase:
+    axis: Any = None  # these scales need none
+    return scale.scale_factory(paper_scale(family), axis)
 
 
-class WeibullPaper(_PaperScale):
-    name, law = "weibull_paper", Weibull._law
-
-
-for _paper in (NormalPaper, GumbelPaper, WeibullPaper):
-    scale.register_scale(_paper)
+for _family in with_paper():
+    paper_scale(_family)

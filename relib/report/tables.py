@@ -125,6 +125,7 @@ class Table:
         if unknown := [key for key in specs if not any(key in _keys(name) for name in names)]:
             raise InputError(f"formats names {unknown}, but the columns are {names}")
         self.caption, self.note = caption, note
+        self._frame = frame.copy()
         self._values = [list(values) for _, values in (*index.items(), *frame.items())]
         self._columns = []
         depth = max([1, *(len(_levels(name)) for name in names)])
@@ -141,6 +142,16 @@ class Table:
     @property
     def _rows(self) -> list[tuple[str, ...]]:
         return list(zip(*(column.cells for column in self._columns)))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table's values, unrounded.
+
+        Returns
+        -------
+        DataFrame
+            A copy of the data, with its index and its columns as they were given.
+        """
+        return self._frame.copy()
 
     def to_csv(self) -> str:
         """The table as CSV.

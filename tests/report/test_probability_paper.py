@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -155,3 +157,8 @@ def test_ticks_cover_the_data(family, mean, cov):
 def test_refusals_name_the_cause(sample, options, words):
     with pytest.raises(rl.InputError, match=words):
         probability_paper(sample, **options)
+
+
+def test_a_paper_survives_pickling():
+    scale = pickle.loads(pickle.dumps(probability_paper(WINDS, "weibull").yaxis._scale))
+    assert scale.name == "weibull_paper" and scale.get_transform().transform([1 - np.exp(-1)]) == approx([0])

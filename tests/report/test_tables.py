@@ -88,6 +88,7 @@ def test_two_levels_of_headings():
     assert r"\cmidrule(lr){2-3}\cmidrule(lr){4-5}" in table.to_latex() and r"3.67\rlap" in table.to_latex()
     assert '<th colspan="2" style="text-align:center"><i>β</i><sub>min</sub></th>' in table._repr_html_()
     assert list(pd.read_csv(io.StringIO(table.to_csv())))[1] == "β_min: Printed"
+    assert table.to_frame().equals(SIDE_BY_SIDE)
 
 
 def test_names_are_not_taken_for_symbols():
