@@ -17,8 +17,8 @@ from ..errors import ConvergenceError, InputError, _scalar, _warn
 from ..probability.variables.families import as_variable
 from ..probability.variables.fitting import (
     FAMILIES,
-    by_likelihood,
     checked_sample,
+    fit,
     named,
     on_paper,
     plotting_positions,
@@ -101,7 +101,7 @@ def probability_paper(
     years = None if return_period is None else _scalar("return_period", return_period)
     reach = _reach(up_to, years)
     if fitted is None and up_to is not None and confidence is not None:
-        fitted = {key: by_likelihood(x, family) for key, x in samples.items()}
+        fitted = {key: fit(x, family) for key, x in samples.items()}
     own_lines, other_lines = _lines(samples, fitted, family, positions)
 
     ax = _blank_paper(ax, _header(sample), family)
