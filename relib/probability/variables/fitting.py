@@ -90,7 +90,7 @@ def fit(
         raise InputError('a fit to the upper tail alone needs method="paper"')
 
     if method == "mle":
-        fitted = FAMILIES[family]._by_likelihood(x)
+        fitted = by_likelihood(x, family)
     elif method == "moments":
         fitted = FAMILIES[family]._by_moments(x)
     else:
@@ -140,6 +140,11 @@ def checked_sample(sample: Any, family: str, *, whole: bool = True) -> np.ndarra
     if whole:
         check_sign(x, family)
     return x
+
+
+def by_likelihood(x: np.ndarray, family: str) -> Variable:
+    """The maximum-likelihood fit to a checked sample."""
+    return FAMILIES[family]._by_likelihood(x)
 
 
 def with_paper() -> dict[str, Any]:
