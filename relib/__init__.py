@@ -37,8 +37,9 @@ if TYPE_CHECKING:
     )
     from .probability.variables.fitting import fit, plotting_positions
     from .probability.variables.small_samples import predictive, quantile_interval
+    from .workbook.rerun import rerun
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ConvergenceError",
@@ -76,6 +77,7 @@ __all__ = [
     "predictive",
     "quantile_interval",
     "read_sample",
+    "rerun",
     "sensitivities",
     "series_pf",
     "service_life",
@@ -86,6 +88,7 @@ __all__ = [
 _MODULES = {
     ".errors": ["ConvergenceError", "DoubtWarning", "InputError"],
     ".files.samples": ["read_sample"],
+    ".workbook.rerun": ["rerun"],
     ".probability.sampling.crude": ["monte_carlo"],
     ".probability.variables.convolution": ["load_resistance_pf"],
     ".probability.limit_states.design": ["partial_factors", "solve_design"],

@@ -3,11 +3,12 @@
 import argparse
 import io
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from . import __version__
-from .errors import InputError
+from .errors import ConvergenceError, InputError
 from .workbook.signals import Stopped, stoppable
 
 _SIGNAL_STATUS = 128  # a shell reports an end by signal N as 128 + N
@@ -21,9 +22,20 @@ def _parser() -> argparse.ArgumentParser:
     build = commands.add_parser("build", help="run the notebooks, and write their figures, tables and claims.csv")
     build.add_argument("names", nargs="*", metavar="NAME", help="a notebook, such as shear or 02 (default: all)")
     build.add_argument("--out", type=Path, metavar="DIR", help="where to write (default: figures)")
-    build.add_argument("--format", default="pdf,png", help="any of pdf,png,svg (default: pdf,png)")
+    _add_figure_options(build)
     build.add_argument("--store-outputs", action="store_true", help="also save the new outputs in the notebooks")
     build.set_defaults(run=_build)
+
+    rerun = commands.add_parser("rerun", help="run a lesson on your own inputs, and write its figures and tables")
+    rerun.add_argument("name", metavar="NAME", help="a notebook, such as shear or 02")
+    rerun.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help='such as "d.mean=550 mm"; may be repeated'
+    )
+    result = rerun.add_mutually_exclusive_group(required=True)
+    result.add_argument("--out", type=Path, metavar="DIR", help="where to write")
+    result.add_argument("--list", action="store_true", help="only list the inputs that the lesson takes")
+    _add_figure_options(rerun)
+    rerun.set_defaults(run=_rerun)
 
     new = commands.add_parser("new", help="copy the workbook to a folder; never overwrites")
     new.add_argument("folder", type=Path, metavar="DIR")
@@ -33,15 +45,60 @@ def _parser() -> argparse.ArgumentParser:
 
     html = commands.add_parser("html", help="write the notebooks, as last saved, and the manual as an offline site")
     html.add_argument("--out", type=Path, default=Path("html"), metavar="DIR", help="where to write (default: html)")
+    html.add_argument("--no-sliders", action="store_true", help="do not run the notebooks to draw the sliders' frames")
     html.set_defaults(run=_html)
+
+    book = commands.add_parser("book", help="set the lessons, as last saved, as one PDF")
+    book.add_argument("names", nargs="*", metavar="NAME", help="a notebook (default: all); one makes a handout")
+    book.add_argument("--out", type=Path, default=Path("book.pdf"), metavar="FILE.pdf", help="default: book.pdf")
+    book.add_argument("--student", action="store_true", help="leave out the solutions")
+    book.set_defaults(run=_book)
+
+    slides = commands.add_parser("slides", help="write a PowerPoint deck for each lesson")
+    slides.add_argument("names", nargs="*", metavar="NAME", help="a notebook (default: all)")
+    slides.add_argument("--out", type=Path, default=Path("slides"), metavar="DIR", help="default: slides")
+    slides.set_defaults(run=_slides)
+
+    homework = commands.add_parser("homework", help="set a lesson's exercises, with each student's own numbers")
+    homework.add_argument("name", metavar="NAME", help="a notebook, such as shear or 02")
+    homework.add_argument("--students", type=Path, required=True, metavar="FILE", help="a name on each line")
+    homework.add_argument("--out", type=Path, required=True, metavar="DIR", help="for students/ and key.csv")
+    homework.set_defaults(run=_homework)
+
+    mark = commands.add_parser("mark", help="mark the notebooks in DIR/students, and write DIR/marks.csv")
+    mark.add_argument("folder", type=Path, metavar="DIR", help="the folder that `relib homework` made")
+    mark.set_defaults(run=_mark)
     return parser
+
+
+def _add_figure_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--format",
+        type=lambda text: [form.strip().lower() for form in text.split(",")],
+        default="pdf,png",
+        help="any of pdf,png,svg,tiff,eps (default: pdf,png)",
+    )
+    command.add_argument("--style", metavar="NAME", help="journal, sans, slide, or the path of a .mplstyle file")
 
 
 def _build(arguments: argparse.Namespace) -> str:
     from .workbook.build import build
 
-    formats = [form.strip().lower() for form in arguments.format.split(",")]
-    return f"Wrote {build(arguments.names, arguments.out, formats, arguments.store_outputs)}"
+    return f"Wrote {build(arguments.names, arguments.out, arguments.format, arguments.store_outputs, arguments.style)}"
+
+
+def _rerun(arguments: argparse.Namespace) -> str:
+    from .workbook.rerun import rerun, write_rerun
+
+    changes = {}
+    for setting in arguments.set:
+        key, equals, value = setting.partition("=")
+        if not equals or key.strip() in changes:
+            raise InputError(f'--set {setting}: give each input once, as in --set "d.mean=550 mm"')
+        changes[key.strip()] = value.strip()
+    if arguments.list:
+        return repr(rerun(arguments.name, changes).inputs)
+    return f"Wrote {write_rerun(arguments.name, changes, arguments.out, arguments.format, arguments.style)}"
 
 
 def _new(arguments: argparse.Namespace) -> str:
@@ -56,7 +113,31 @@ def _html(arguments: argparse.Namespace) -> str:
         from .workbook.site.write import write_site
     except ModuleNotFoundError as error:
         raise InputError(f"{error.name} is not installed, as the figures do not need it: run `make html`") from None
-    return f"Open {write_site(arguments.out)}"
+    return f"Open {write_site(arguments.out, sliders=not arguments.no_sliders)}"
+
+
+def _book(arguments: argparse.Namespace) -> str:
+    from .workbook.book import write_book
+
+    return f"Wrote {write_book(arguments.names, arguments.out, arguments.student)}"
+
+
+def _slides(arguments: argparse.Namespace) -> str:
+    from .workbook.slides import write_slides
+
+    return "\n".join(f"Wrote {path}" for path in write_slides(arguments.names, arguments.out))
+
+
+def _homework(arguments: argparse.Namespace) -> str:
+    from .workbook.homework import set_homework
+
+    return set_homework(arguments.name, arguments.students, arguments.out)
+
+
+def _mark(arguments: argparse.Namespace) -> str:
+    from .workbook.marking import mark
+
+    return mark(arguments.folder)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -65,15 +146,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # messages hold Greek, and not every console does
     arguments = _parser().parse_args(argv)
-    if argv is None:  # jsonschema would spend two seconds on this optional grammar, which no notebook needs
-        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    with stoppable():
+    with stoppable(), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: print(f"Warning: {message}", file=sys.stderr)
         try:
             print(arguments.run(arguments))
         except Stopped as stop:
             print(f"relib {arguments.command}: stopped, and nothing was changed", file=sys.stderr)
             return _SIGNAL_STATUS + stop.number
-        except (InputError, OSError) as error:
+        except (InputError, ConvergenceError, OSError) as error:
             print(f"relib {arguments.command}: {error}", file=sys.stderr)
             return 1
     return 0

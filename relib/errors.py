@@ -46,7 +46,9 @@ def _floats(name: str, value: Any) -> np.ndarray:
     if _has_masked(value):
         raise InputError(f"{name} has masked values, which are not data: leave them out, or fill them in")
     try:
-        if value is None or isinstance(value, str | bytes) or np.iscomplexobj(value):
+        if (
+            value is None or isinstance(value, str | bytes) or np.asarray(value).dtype.kind in "cmM"
+        ):  # complex, or times
             raise TypeError
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError):

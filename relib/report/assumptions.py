@@ -1,12 +1,12 @@
 """Running a computation again under each alternative that reaches it.
 
-A computation is an ordinary function that reads its inputs when it is called. The fields that it reads are noted,
-and an alternative reaches it if it changes one of them.
+A computation is an ordinary function. The fields that it reads are noted, and an alternative reaches it if it changes
+one of them, or one that was read on the way to a value that the function uses (see replay.py).
 """
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -19,37 +19,53 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True, eq=False)
 class Alternative:
-    """Other plausible values for some fields of the input `name`, and perhaps of inputs that change with it."""
+    """Other plausible values for some fields of the input `name`, and perhaps of inputs that change with it.
+
+    `ruled_out_by` are the claims whose printed numbers refute it. `refitted` are the calibrated inputs, fitted again.
+    """
 
     name: str
     changes: Mapping[Field, object]
     reason: str
     label: str
+    ruled_out_by: tuple[str, ...] = ()
+    refitted: dict[Field, object] = field(default_factory=dict)
+
+    def is_open_for(self, claim: str) -> bool:
+        """Whether no other claim refutes it. A claim never rules out its own alternative."""
+        return not set(self.ruled_out_by) - {claim}
 
     def reaches(self, fields: set[Field]) -> bool:
-        return not fields.isdisjoint(self.changes)
+        return not fields.isdisjoint([*self.changes, *self.refitted])
+
+    def told(self) -> str:
+        """Its values and its reason, for a table."""
+        verdict = f"; ruled out by {', '.join(self.ruled_out_by)}" if self.ruled_out_by else ""
+        return f"{self.label} ({self.reason}{verdict})"
 
     def __str__(self) -> str:
         return f"{self.name} = {self.label}"
 
 
 class Tracker:
-    """Which alternative is in force, if any, and which fields have been read."""
+    """Which alternative is in force, if any, and which fields have been read. `on_read` hears of a lesson's reads."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_read: Callable[[set[Field]], None]) -> None:
+        self._on_read = on_read
         self.active: Alternative | None = None
         self.ever_read: set[Field] = set()
         self._recordings = [self.ever_read]
         self._edition = 0
 
-    def forget(self) -> None:
-        """The inputs have been edited, so no remembered result stands."""
-        self.ever_read.clear()
+    def forget_results(self) -> None:
+        """An input has changed, so no remembered result stands."""
         self._edition += 1
 
     def note(self, fields: set[Field]) -> None:
         for recording in self._recordings:
             recording.update(fields)
+        if self.active is None:
+            self._on_read(fields)
 
     @contextmanager
     def recording(self) -> Iterator[set[Field]]:

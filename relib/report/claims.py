@@ -33,6 +33,16 @@ class Claim:
     while_rebuilt: str = ""
     kind: str = ""
     damaged: bool = False
+    what: str = ""
+
+    @property
+    def key(self) -> str:
+        """The id without the paper's name."""
+        return self.id.partition(".")[2]
+
+    @property
+    def in_words(self) -> str:
+        return self.what or (self.printed if self.is_statement else "")
 
     @property
     def is_statement(self) -> bool:

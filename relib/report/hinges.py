@@ -38,7 +38,8 @@ def hinge_figure(judgements: Mapping[str, Judgement], inputs: Inputs) -> Figure:
             _draw_panel(ax, judgement, own)
         else:
             _draw_blank(ax)
-        ax.set(xlabel=label, title=as_text(f"{judgement.claim.where}: {judgement.verdict}"))
+        as_assumed = f"; as assumed, {judgement.as_assumed}" if judgement.verdict == "undetermined" else ""
+        ax.set(xlabel=label, title=as_text(f"{judgement.claim.where}: {judgement.verdict}{as_assumed}"))
     for spare in axes[len(bars) :]:
         spare.remove()
     return figure
@@ -117,8 +118,9 @@ def _draw_marks(ax: Axes, judgement: Judgement) -> list[float]:
         marks = [float(number) for number in judgement.claim.reading.group("first", "last") if number]
         if np.isfinite(default.allowed).all():
             ax.axvspan(*default.allowed, color="C0", alpha=0.15, lw=0, label="Printed value's tolerance")
+    meaning = "Printed value, as we mend it" if judgement.claim.is_reread else "Printed value or pass mark"
     for mark in marks:
-        ax.axvline(mark, color="C0", ls="-", label="Printed value or pass mark")
+        ax.axvline(mark, color="C0", ls="--" if judgement.claim.is_reread else "-", label=meaning)
     for mark in others:
         ax.axvline(mark, color="C0", ls=":", lw=1, label="Another pass mark")
     return marks + others
@@ -128,7 +130,7 @@ def missing_facts(judgements: Mapping[str, Judgement], inputs: Inputs) -> Table 
     """A row for each assumption that some verdict hinges on, the most decisive first."""
     claims: dict[str, list[str]] = {}
     for key, judgement in judgements.items():
-        if judgement.row()["kind"] != "ours":
+        if judgement.kind != "ours":
             for name in judgement.hinges_on:
                 claims.setdefault(name, []).append(key)
     rows = [

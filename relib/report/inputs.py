@@ -1,6 +1,6 @@
 """A paper's `inputs.toml`. Every error names the file and the field."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NoReturn
@@ -13,11 +13,21 @@ from ..locate import read_toml
 from ..probability.variables.families import Normal
 from ..probability.variables.variable import Variable
 from .assumptions import Alternative, Arguments, Field, Tracker, Value
+from .changes import described, resolve
 from .tables import Table
 
 _QUANTITIES = ("value", "characteristic", "mean", "cov", "left", "right")
 _TEXTS = ("unit", "status", "reason")
-_OPTIONAL = {"label": str, "settled_by": str, "alternatives": list, "for_reference": bool, "since": int}
+_OPTIONAL = {
+    "label": str,
+    "meaning": str,
+    "settled_by": str,
+    "alternatives": list,
+    "for_reference": bool,
+    "since": int,
+    "plausible": dict,
+    "homework": dict,
+}
 _STATUSES = ("printed", "corrected", "assumed", "calibrated")
 
 Entry = dict[str, Any]
@@ -36,16 +46,32 @@ class Inputs:
         Notes what is read, and says which alternative is in force.
     newer : Path, optional
         The shipped file, if `path` is in an older format. It supplies the entries that were added since.
+    changes : dict, optional
+        A reader's own values, as for `relib.rerun`. They take the place of the file's.
     """
 
-    def __init__(self, path: Path, tracker: Tracker, newer: Path | None = None) -> None:
-        self._path = path
+    def __init__(
+        self, path: Path, tracker: Tracker, newer: Path | None = None, changes: Mapping[str, object] | None = None
+    ) -> None:
+        self._path, self._tracker, self._asked = path, tracker, changes or {}
+        self._changes: dict[Field, object] = {}
+        self._shipped: dict[str, Entry] = read_toml(newer) if newer else {}
         self._entries: dict[str, Entry] = read_toml(path)
-        self._added = {name: entry for name, entry in read_toml(newer).items() if "since" in entry} if newer else {}
-        self._tracker = tracker
+        self._added = {name: entry for name, entry in self._shipped.items() if "since" in entry}
         self._alternatives: list[Alternative] = []
-        for name in self._entries:
+        for name in list(self._entries):
             self._admit(name)
+        self._changes = resolve(self._asked, self._changeable())
+
+    def _changeable(self) -> dict[Field, Entry]:
+        """Each field's entry. An older file borrows the shipped one's meanings and ranges, if the units agree."""
+        found: dict[Field, Entry] = {}
+        for name, entry in (self._added | self._entries).items():
+            shipped = self._shipped.get(name, {})
+            same_unit = shipped.get("unit") == entry["unit"]
+            ranges = {key: shipped[key] for key in ("meaning", "plausible", "homework") if same_unit and key in shipped}
+            found |= {(name, field): ranges | entry for field in _QUANTITIES if field in entry}
+        return found
 
     def __getitem__(self, name: str) -> float:
         return self.number(name)
@@ -157,7 +183,8 @@ class Inputs:
         problem : str
             The rest of the sentence, such as "must be less than the depth".
         """
-        raise InputError(f"{self._path}: {name}.{field} {problem}")
+        is_changed = any(changed == name for changed, _ in self._changes)
+        raise InputError(f"{'With your changes,' if is_changed else f'{self._path}:'} {name}.{field} {problem}")
 
     def table(self, *names: str, caption: str = "", si: Callable[[Any, str], tuple[Any, str]] | None = None) -> Table:
         """The inputs, with their units, status, reasons and alternatives.
@@ -178,14 +205,39 @@ class Inputs:
         """
         rows = []
         for name in names or list(self._entries):
-            entry = self._entry(name, "value")
+            entry = self._as_used(name)
             row = {"Input": name, "Value": _described(entry), "Unit": entry["unit"]}
             if si is not None:
                 row["SI"] = _in_si(entry, si)
             row |= {"Status": entry["status"], "Reason": entry["reason"]}
-            if others := [f"{other.label} ({other.reason})" for other in self._alternatives if other.name == name]:
+            if others := [other.told() for other in self._alternatives if other.name == name and not self._changes]:
                 row["Alternatives"] = "; ".join(others)
             rows.append(row)
+        return Table(rows, caption)
+
+    def _as_used(self, name: str) -> Entry:
+        """An entry with the reader's changes, which are shown as theirs."""
+        entry = self._entry(name, "value")
+        own = {field: value for (changed, field), value in self._changes.items() if changed == name}
+        if not own:
+            return entry
+        replaced = _described({field: entry[field] for field in own})
+        return entry | own | {"status": "yours", "reason": f"The workbook has {replaced}"}
+
+    def _listing(self, names: Collection[str] = (), caption: str = "") -> Table:
+        """A row for each field that has been read, or for each of these entries', as `changes` names it."""
+        order = {name: place for place, name in enumerate(names) if self._entry(name, "value")}
+        rows = [
+            {
+                "Name": name if field == "value" else f"{name}.{field}",
+                "Value": described(self._changes.get((name, field), entry[field])),
+                "Unit": "" if field == "cov" else entry["unit"],
+                "Meaning": entry.get("meaning", self._label(name)),
+                "From": "yours" if (name, field) in self._changes else entry["status"],
+            }
+            for (name, field), entry in sorted(self._changeable().items(), key=lambda item: order.get(item[0][0], 0))
+            if (name in names if names else (name, field) in self._tracker.ever_read)
+        ]
         return Table(rows, caption)
 
     def _admit(self, name: str) -> None:
@@ -206,19 +258,23 @@ class Inputs:
     def _alternative(self, name: str, given: object) -> Alternative:
         if not isinstance(given, dict) or not isinstance(given.get("reason"), str):
             self.refuse(name, "alternatives", 'must each be like { value = 2, reason = "…" }')
-        stated = {key: value for key, value in given.items() if key not in ("reason", "label")}
+        evidence = given.get("ruled_out_by", [])
+        if not isinstance(evidence, list) or not all(isinstance(key, str) for key in evidence):
+            self.refuse(name, "alternatives", 'must give ruled_out_by as a list of claims, like ["table3.beta"]')
+        stated = {key: value for key, value in given.items() if key not in ("reason", "label", "ruled_out_by")}
         others = {key: value for key, value in stated.items() if isinstance(value, dict)}  # as from E.cov = 0.05
         own = {key: value for key, value in stated.items() if key not in others}
         changes: dict[Field, object] = {}
         for target, fields in ({name: own} | others).items():
-            if target not in self._entries:
+            if target not in self._added | self._entries:
                 self.refuse(name, "alternatives", f"change [{target}], which is missing")
-            known = [field for field in _QUANTITIES if field in self._entries[target]]
+            known = [field for field in _QUANTITIES if field in (self._added | self._entries)[target]]
             if not fields or not set(fields) <= set(known):
                 self.refuse(name, "alternatives", f"must each change one of {', '.join(known)}; not {list(fields)}")
             changes |= {(target, field): value for field, value in fields.items()}
         words = [_described(own), *(f"{target} = {_described(fields)}" for target, fields in others.items())]
-        return Alternative(name, changes, given["reason"], str(given.get("label") or ", and ".join(words)))
+        label = str(given.get("label") or ", and ".join(words))
+        return Alternative(name, changes, given["reason"], label, tuple(evidence))
 
     def _entry(self, name: str, field: str) -> Entry:
         if name not in self._entries and name in self._added:
@@ -235,7 +291,8 @@ class Inputs:
             self.refuse(name, field, "is missing" + _misspelt(field, entry))
         self._tracker.note({(name, field)})
         alternative = self._tracker.active
-        return entry[field] if alternative is None else alternative.changes.get((name, field), entry[field])
+        changes = self._changes if alternative is None else {**alternative.changes, **alternative.refitted}
+        return changes.get((name, field), entry[field])
 
     def _checked(self, name: str, field: str, value: object, zero: bool, below: float) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float) or not np.isfinite(value):
@@ -249,7 +306,12 @@ class Inputs:
         return float(value)
 
     def _label(self, name: str) -> str:
-        return self._entries[name].get("label", name.replace("_", " "))
+        return (self._added | self._entries)[name].get("label", name.replace("_", " "))
+
+    def _unread_changes(self) -> Iterator[str]:
+        for name, field in self._changes:
+            if (name, field) not in self._tracker.ever_read:
+                yield f"the lesson does not use {name}.{field}, so that change has no effect."
 
     def _unread(self) -> Iterator[str]:
         """A sentence on each section or field that can have had no effect."""
@@ -274,7 +336,7 @@ def _described(entry: Entry) -> str:
     """An entry's quantities in words, such as "mean 250; c.o.v. 0.1"."""
     prefixes = {"value": "", "cov": "c.o.v. "}
     given = [field for field in _QUANTITIES if field in entry]
-    return "; ".join(prefixes.get(field, f"{field} ") + _text(entry[field]) for field in given)
+    return "; ".join(prefixes.get(field, f"{field} ") + described(entry[field]) for field in given)
 
 
 def _in_si(entry: Entry, si: Callable[[Any, str], tuple[Any, str]]) -> str:
@@ -282,10 +344,4 @@ def _in_si(entry: Entry, si: Callable[[Any, str], tuple[Any, str]]) -> str:
     if main.dtype.kind not in "if":
         return ""
     value, unit = si(main, entry["unit"])
-    return "" if unit == entry["unit"] else f"{_text(np.asarray(value).tolist(), '.4g')} {unit}"
-
-
-def _text(value: object, form: str = "g") -> str:
-    if isinstance(value, list):
-        return ", ".join(_text(item, form) for item in value)
-    return format(value, form) if isinstance(value, int | float) else str(value)
+    return "" if unit == entry["unit"] else f"{described(np.asarray(value).tolist(), '.4g')} {unit}"

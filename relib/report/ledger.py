@@ -1,19 +1,19 @@
 """The ledger: the verdict that code draws from a claim and from what was rebuilt under each assumption."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from ..errors import ConvergenceError, InputError
+from ..errors import InputError
 from ..locate import build_folder, find_workbook
 from .assumptions import Alternative
 from .claims import NUMBER, Claim
-from .inputs import Inputs
-from .notices import rounds_to, warn
+from .notices import rounds_to
 from .outcomes import Measure, Outcome, Rebuilt
 
 VERDICTS = ("reproduced", "corrected", "calibrated", "undetermined", "differs", "unchecked")
+AS_ASSUMED = ("agrees", "near", "misses")
 _MOST_NAMED = 3  # alternatives named in a note; `hinges_on` has all their assumptions
 
 
@@ -21,12 +21,14 @@ _MOST_NAMED = 3  # alternatives named in a note; `hinges_on` has all their assum
 class Judgement:
     """A claim's outcome under the default assumptions, and under the `others` that reach it.
 
-    `failed` are the alternatives under which it could not be computed.
+    `failed` are the alternatives under which it could not be computed. `ruled_out` are its outcomes under those that
+    other claims refute, which have no say in the verdict.
     """
 
     default: Outcome
     others: Sequence[Outcome] = ()
     failed: Sequence[Alternative] = ()
+    ruled_out: Sequence[Outcome] = ()
 
     @property
     def claim(self) -> Claim:
@@ -44,6 +46,24 @@ class Judgement:
         if not self.default.holds:
             return "differs"
         return "corrected" if claim.is_reread else "reproduced"
+
+    @property
+    def as_assumed(self) -> str:
+        """How the value compares under our default assumptions alone."""
+        if self.verdict == "unchecked":
+            return ""
+        if self.default.holds:
+            return "agrees"
+        return "near" if self.default.is_near else "misses"
+
+    @property
+    def kind(self) -> str:
+        return self.claim.kind or self.claim.usual_kind
+
+    def is_reached_with(self, alternative: Alternative | None) -> bool:
+        """Whether the printed number is met with this alternative, or passed on the way to it. None is the default."""
+        outcome = next((other for other in self.others if other.alternative is alternative), self.default)
+        return outcome.holds or {outcome.side, self.default.side} == {"below", "above"}
 
     def _dissenting(self) -> list[Outcome]:
         """Outcomes that reverse the default's, or that lie across the printed number from another."""
@@ -70,8 +90,8 @@ class Judgement:
             return None
         return min(numeric, key=lambda outcome: outcome.extent[0]), max(numeric, key=lambda outcome: outcome.extent[1])
 
-    def row(self) -> dict[str, str]:
-        """The claim's row in `claims.csv`."""
+    def row(self, remark: str = "") -> dict[str, str]:
+        """The claim's row in `claims.csv`. A `remark` ends its note."""
         claim, extremes = self.claim, self.extremes()
         return {
             "id": claim.id,
@@ -80,13 +100,15 @@ class Judgement:
             "read_as": claim.read_as,
             "rebuilt": str(self.default),
             "verdict": self.verdict,
-            "note": " ".join(filter(None, self._notes())),
+            "note": " ".join(filter(None, [*self._notes(), self._closed(), remark])),
             "tolerance": claim.tolerance,
             "tolerance_reason": claim.because,
-            "kind": claim.kind or claim.usual_kind,
+            "kind": self.kind,
             "low": extremes[0].ends()[0] if extremes else "",
             "high": extremes[1].ends()[1] if extremes else "",
             "hinges_on": "; ".join(self.hinges_on),
+            "as_assumed": self.as_assumed,
+            "claim": claim.in_words,
         }
 
     def _notes(self) -> list[str]:
@@ -98,6 +120,14 @@ class Judgement:
             miss = "" if default.holds else default.miss()
             return [miss, measured, default.evidence, *self._dissent(), claim.note]
         return [measured, default.evidence, claim.note]
+
+    def _closed(self) -> str:
+        """A verdict that stands only because evidence has closed an alternative says so."""
+        reopened = Judgement(self.default, self.ruled_out)
+        if self.verdict in ("undetermined", "unchecked") or reopened.verdict != "undetermined":
+            return ""
+        names = " or ".join(reopened.hinges_on)
+        return f"Another {names} would change this verdict, but other printed numbers rule that out."
 
     def _cause(self) -> str:
         """The claim's `cause`, unless it was written for another rebuilt value."""
@@ -130,36 +160,13 @@ def outcome(claim: Claim, rebuilt: Rebuilt, alternative: Alternative | None = No
     return Outcome(claim, value, str(evidence), alternative)
 
 
-def judge(
-    rebuild: Callable[[], Mapping[str, Rebuilt]], inputs: Inputs, claim_for: Callable[[str], Claim]
-) -> dict[str, Judgement]:
-    """Call `rebuild` as assumed, and again under each alternative that reaches it, one at a time."""
-    with inputs._tracker.recording() as read:
-        defaults = {key: outcome(claim_for(key), rebuilt) for key, rebuilt in rebuild().items()}
-    others: dict[str, list[Outcome]] = {key: [] for key in defaults}
-    failed = []
-    for alternative in [alternative for alternative in inputs._alternatives if alternative.reaches(read)]:
-        try:
-            with inputs._tracker.assuming(alternative):
-                results = rebuild()
-            found = {key: outcome(claim_for(key), results.get(key), alternative) for key in defaults}
-        except (InputError, ConvergenceError) as error:  # an edit can make an alternative impossible
-            warn(f"{inputs._path}: the alternative {alternative} could not be computed: {error}")
-            failed.append(alternative)
-            continue
-        for key, other in found.items():
-            if other.value is not None:
-                others[key].append(other)
-    return {key: Judgement(default, others[key], failed) for key, default in defaults.items()}
-
-
 def read_ledger() -> pd.DataFrame:
     """The workbook's `figures/claims.csv`. During a build, the one being built.
 
     Returns
     -------
     DataFrame
-        A row for each claim, all as text. A ledger written without alternatives gets their columns too.
+        A row for each claim, all as text. An older ledger gets the newer columns too, empty.
     """
     folder = build_folder()
     path = folder / "claims.csv" if folder and (folder / "claims.csv").exists() else None
@@ -170,7 +177,7 @@ def read_ledger() -> pd.DataFrame:
 
 
 def _completed(ledger: pd.DataFrame) -> pd.DataFrame:
-    for column in ("kind", "low", "high", "hinges_on"):
+    for column in ("kind", "low", "high", "hinges_on", "as_assumed", "claim"):
         if column not in ledger:
             ledger[column] = ""
     rows = zip(ledger["kind"], ledger["printed"], ledger["tolerance"])

@@ -117,6 +117,16 @@ class Outcome:
     def holds(self) -> bool:
         return self.side == "within"
 
+    @property
+    def is_near(self) -> bool:
+        """Whether a number is under one unit in the last printed digit away. Printed 1e-5, a tenth of that is not."""
+        reading = self.claim.reading
+        if self._is_truth or not self.extent or reading is None or reading["sign"] in ("<", ">"):
+            return False
+        ends = reading["first"], reading["last"] or reading["first"]
+        low, high = (min(last_digit(end), abs(float(end)) / 2 or np.inf) for end in ends)
+        return float(ends[0]) - low < self.extent[0] and self.extent[1] < float(ends[1]) + high
+
     def ends(self) -> tuple[str, str]:
         """The extent as the ledger writes it."""
         if isinstance(self.value, str):
@@ -147,5 +157,5 @@ class Outcome:
         ratio = self.value / printed
         if not 0.5 < ratio < 2:
             return f"{float(format(ratio, '.2g')):g} times the paper's value."
-        is_close = not reading["sign"] and abs(self.value - printed) < last_digit(reading["first"])
+        is_close = not reading["sign"] and self.is_near
         return f"Off by {ratio - 1:+.1%}" + (", under one unit in the last digit." if is_close else ".")

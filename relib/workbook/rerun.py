@@ -1,0 +1,175 @@
+"""Running a notebook's lesson in this process, on other inputs, for what it gives back."""
+
+import ast
+import linecache
+import re
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from IPython.core.inputtransformer2 import TransformerManager
+from matplotlib.figure import Figure
+from nbformat import NotebookNode
+from tqdm.auto import tqdm
+
+from ..errors import ConvergenceError, DoubtWarning, InputError
+from ..locate import find_workbook
+from ..report import notices
+from ..report.figures import render
+from ..report.plotted import plotted_csv
+from ..report.session import Collection, collecting
+from ..report.style import using_style
+from ..report.tables import Table, for_excel
+from ..saving import write_whole
+from .notebooks import audit_start, choose_notebooks, is_check, is_solution, outline, read_notebook, section
+
+WHAT_IF, EXERCISES = "What if", "Exercises"  # the headings of the sections that follow the analysis
+_PATIENCE = 2  # seconds before a progress bar appears
+
+
+@dataclass(frozen=True)
+class Rerun:
+    """What a lesson gave.
+
+    Parameters
+    ----------
+    figures, tables : dict
+        Its matplotlib figures and its `Table`s, by their names in `figures/`.
+    names : dict
+        Everything that the notebook defined: its functions and its results.
+    inputs : Table
+        The inputs that the lesson takes, with the values used and their units.
+    """
+
+    figures: dict[str, Figure]
+    tables: dict[str, Table]
+    names: dict[str, Any] = field(repr=False)
+    inputs: Table = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Rerun with the figures {', '.join(self.figures)}; and the tables {', '.join(self.tables)}>"
+
+
+def rerun(
+    name: str, changes: Mapping[str, object] | None = None, *, style: str | Path | None = None, whole: bool = False
+) -> Rerun:
+    """Run a lesson on your own inputs. No file is written or changed.
+
+    Parameters
+    ----------
+    name : str
+        The notebook, such as "shear" or "02", as last saved.
+    changes : dict, optional
+        New values by name, such as `{"d.mean": 55, "fc.mean": "30 MPa"}`. A plain number is in the paper's unit,
+        and one with a unit is converted. `rerun(name).inputs` lists the names and their units. With changes, the
+        paper's printed numbers are left out of the figures and tables.
+    style : str or Path, optional
+        "journal", "sans", "slide", or a .mplstyle file.
+    whole : bool
+        Also run the what-if, the exercises and the audit, for their figures. It takes no changes.
+
+    Returns
+    -------
+    Rerun
+        With the dicts `figures`, `tables` and `names`, and the table `inputs`.
+
+    Warns
+    -----
+    DoubtWarning
+        If a change has no effect, or the lesson advises care with these inputs.
+    """
+    if whole and changes:
+        raise InputError("whole=True runs the audit, which judges the paper's own inputs: leave out the changes")
+    root = find_workbook()
+    (path,) = choose_notebooks(root, [name])
+    notebook = read_notebook(path)
+    cells = range(len(notebook.cells)) if whole else analysis(notebook)
+    collection = Collection(changes=changes or {}, root=root)
+    with using_style(style):
+        names = run_cells(notebook, cells, collection, path.stem)
+    paper = next(iter(collection.papers.values()), None)
+    if changes and paper is None:
+        raise InputError(f"{path.name} reads no inputs from data/, so there is nothing to change")
+    has_inputs = paper is not None and (paper.folder / "inputs.toml").exists()
+    if paper and has_inputs:
+        for sentence in paper.inputs._unread_changes():
+            warnings.warn(sentence, DoubtWarning, stacklevel=2)
+    inputs = paper.inputs._listing() if paper and has_inputs else Table([], "This lesson reads no inputs from data/.")
+    return Rerun(collection.figures, collection.tables, names, inputs)
+
+
+def write_rerun(
+    name: str, changes: Mapping[str, object], out: Path, formats: Sequence[str], style: str | None = None
+) -> Path:
+    """Write a rerun's figures, their plotted numbers, its tables and the inputs used, all or none."""
+    for own in (find_workbook() / "figures", find_workbook() / "data"):
+        if out.resolve().is_relative_to(own.resolve()):
+            raise InputError(f"{own} holds the paper's own analysis: choose another folder for --out")
+    result = rerun(name, changes, style=style)
+    files: dict[str, bytes] = {}
+    for stem, figure in result.figures.items():
+        files |= {f"{stem}.{form}": content for form, content in render(figure, formats).items()}
+        files[f"{stem}.csv"] = for_excel(plotted_csv(figure))
+    for stem, table in (result.tables | {"inputs": result.inputs}).items():
+        files |= {f"{stem}.{suffix}": content for suffix, content in table._files().items()}
+    write_whole({out / file: content for file, content in files.items()})
+    return out
+
+
+def analysis(notebook: NotebookNode, *, exercises: bool = False) -> list[int]:
+    """The lesson's cells without its worked what-if, and unless asked for, without its exercises."""
+    left_out = {*section(notebook, WHAT_IF), *(() if exercises else section(notebook, EXERCISES))}
+    lesson = enumerate(notebook.cells[: audit_start(notebook)])
+    return [i for i, cell in lesson if i not in left_out and (exercises or not (is_solution(cell) or is_check(cell)))]
+
+
+def run_cells(notebook: NotebookNode, cells: Iterable[int], collection: Collection, title: str) -> dict[str, Any]:
+    """Run these cells in a new namespace, showing nothing, and return what they defined."""
+    silent = {"print": _nothing, "display": _nothing}
+    names: dict[str, Any] = {"__name__": "__main__"} | silent
+    code = [index for index in cells if notebook.cells[index].cell_type == "code"]
+    with collecting(collection), notices.caught() as given:
+        for index in tqdm(code, desc=title, unit="cell", delay=_PATIENCE, leave=False, disable=None):
+            try:
+                source = _run(notebook.cells[index].source, f"<{title}, cell {index + 1}>", names)
+            except Exception as error:
+                raise _explained(error, notebook, index, title, bool(collection.papers)) from error
+            collection.close_cell(index, source)
+    for text in dict.fromkeys(notice.text.removeprefix(notices.WARNING).strip() for notice in given):
+        warnings.warn(text, DoubtWarning, stacklevel=3)
+    for name in [name for name, value in silent.items() if names.get(name) is value]:
+        del names[name]
+    return {name: value for name, value in names.items() if not name.startswith("__")}
+
+
+def _run(cell: str, filename: str, names: dict[str, Any]) -> str:
+    """Run a cell without its sliders and its settings for IPython, and return its source as Python."""
+    source = TransformerManager().transform_cell(re.sub(r"\A\s*%%time\b.*", "", cell))
+    linecache.cache[filename] = len(source), None, source.splitlines(keepends=True), filename  # for tracebacks
+    tree = ast.parse(source)
+    tree.body = [node for node in tree.body if not re.match(r"slider\(|get_ipython\(\)\.run_line_magic", _call(node))]
+    exec(compile(tree, filename, "exec"), names)
+    return source
+
+
+def _call(statement: ast.stmt) -> str:
+    return ast.unparse(statement) if isinstance(statement, ast.Expr) else ""
+
+
+def _explained(error: Exception, notebook: NotebookNode, cell: int, title: str, has_begun: bool) -> Exception:
+    """An error that says which step of the lesson failed."""
+    steps = [heading.text for heading in outline(notebook) if heading.cell <= cell and heading.level == 2]
+    place = f'{title}, "{steps[-1]}"' if steps and has_begun else title
+    if isinstance(error, ConvergenceError):
+        return ConvergenceError(f"{place}: {error}")
+    if isinstance(error, InputError | AssertionError) and str(error):
+        return InputError(f"{place}: {error}")
+    return InputError(
+        f"{place}: cell {cell + 1} cannot be computed with these inputs ({type(error).__name__}: {error})"
+    )
+
+
+def _nothing(*_: object, **__: object) -> None:
+    """Stands for `print` and `display`."""
