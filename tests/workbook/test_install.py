@@ -49,7 +49,14 @@ def undeclared(sources, requirements):
             modules |= {alias.name.partition(".")[0] for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and not node.level:
             modules.add(node.module.partition(".")[0])
-    our_own = {"relib", "benchmarks", "released", *(path.stem for path in ROOT.glob("tests/**/*.py"))}
+    our_own = {
+        "relib",
+        "benchmarks",
+        "released",
+        "checks",
+        "drawings",
+        *(path.stem for path in ROOT.glob("tests/**/*.py")),
+    }
     modules -= our_own | sys.stdlib_module_names
     providers = packages_distributions()
     return {module for module in modules if not names(providers.get(module, [module])) & names(requirements)}
@@ -62,23 +69,29 @@ def texts(paths):
 def test_all_that_is_imported_is_declared():
     package, site = set(ROOT.glob("relib/**/*.py")), set(ROOT.glob("relib/workbook/site/*.py"))
     notebooks = [TransformerManager().transform_cell(code(read_notebook(path))) for path in every_notebook(ROOT)]
-    assert undeclared(texts(package) + notebooks, NEEDED) == set()
-    assert undeclared(texts(package - site) + notebooks, FOR_FIGURES) == set()
+    notebooks += texts(ROOT.glob("notebooks/*/*.py"))
+    assert undeclared(texts(package), NEEDED + EXTRAS["book"]) == set()
+    assert undeclared(texts(package - site), FOR_FIGURES + EXTRAS["book"]) == set()
+    assert undeclared(notebooks, FOR_FIGURES) == set()
     for_tests = NEEDED + EXTRAS["test"] + EXTRAS["browser"] + ["pystra"]  # `make bench` installs that peer
     assert undeclared(texts([*ROOT.glob("tests/**/*.py"), *ROOT.glob("benchmarks/*.py")]), for_tests) == set()
 
 
 def test_the_conda_environment_agrees_and_installs_relib():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
-    listed = [entry.replace("_", "-") for entry in conda + pip["pip"]]
-    assert sorted(listed) == sorted([*NEEDED, "python" + SETTINGS["project"]["requires-python"], "pip", "-e ."])
+    on_pypi = {"jupyter_client": "jupyter-client", "matplotlib-base": "matplotlib", "typst-py": "typst"}
+    listed = [on_pypi.get(name, name) + sign + least for name, sign, least in (e.partition(">=") for e in conda)]
+    nbval = next(requirement for requirement in EXTRAS["test"] if requirement.startswith("nbval"))
+    tools = ["python" + SETTINGS["project"]["requires-python"], "pandoc>=3.9", nbval, "pip", "-e ."]
+    assert sorted(listed + pip["pip"]) == sorted(NEEDED + EXTRAS["book"] + tools)
+    assert "matplotlib" not in names(conda)  # which would bring Qt
 
 
 @pytest.mark.parametrize(
     "lock, requirements",
     [
         ("requirements.lock", FOR_FIGURES),
-        ("requirements-reading.lock", NEEDED),
+        ("requirements-reading.lock", NEEDED + EXTRAS["book"]),
         ("requirements-test.lock", NEEDED + EXTRAS["test"]),
     ],
 )
@@ -91,6 +104,34 @@ def test_each_lock_covers_its_part_and_they_agree(lock, requirements):
 
 def test_plain_make_installs_only_what_the_figures_need():
     assert not set(dict(pins("requirements.lock"))) & {"openturns", "dask", "mypy", "pytest", "jupyterlab", "sphinx"}
+
+
+@pytest.fixture
+def make(tmp_path):
+    """Run make beside a copy of the Makefile, free of the settings of any make that started these tests."""
+    if not shutil.which("make"):
+        pytest.skip("make is not installed")
+    for name in ("Makefile", "pyproject.toml", "requirements.lock"):
+        shutil.copy(ROOT / name, tmp_path)
+    settings = {"PATH": os.environ["PATH"]}
+    return lambda *words: subprocess.run(["make", *words], cwd=tmp_path, env=settings, capture_output=True, text=True)
+
+
+def test_make_remakes_the_environment_only_for_another_python(make, tmp_path):
+    venv.create(tmp_path / ".venv", symlinks=True)
+    for name in ("bin/pip", ".figures"):
+        write(tmp_path / ".venv" / name, "")
+    write(tmp_path / "other", "#!/bin/sh\necho 3.99 /elsewhere")
+    (tmp_path / "other").chmod(0o755)
+    assert "-m venv" not in make("--dry-run").stdout + make("--dry-run", f"PYTHON={sys.executable}").stdout
+    assert re.search(r"other -m venv.*pip install.*relib build", make("--dry-run", "PYTHON=./other").stdout, re.DOTALL)
+    assert make("PYTHON=./missing").returncode and (tmp_path / ".venv/.figures").exists()
+
+
+def test_make_leaves_alone_a_folder_that_is_no_environment(make, tmp_path):
+    write(tmp_path / ".venv/notes.txt", "mine")
+    assert "left alone" in make(f"PYTHON={sys.executable}").stderr
+    assert [path.name for path in tmp_path.glob(".venv/*")] == ["notes.txt"]
 
 
 def test_the_citation_names_the_five_papers_and_no_year():
@@ -117,6 +158,8 @@ def package(source, out, *kinds):
 def test_only_tracked_files_are_shipped(tmp_path, with_git):
     source = tmp_path / "source"
     tracked = ["relib/py.typed", "notebooks/01.ipynb", "data/a.toml", "figures/a/shown.png", "figures/a/spare.png"]
+    tracked += ["relib/a.mplstyle", "relib/report/styles/b.mplstyle"]
+    tracked += ["notebooks/drawings/__init__.py", "notebooks/drawings/shear.py", "notebooks/checks/shear.py"]
     for name in tracked:
         write(source / name, "")
     for name in ("pyproject.toml", "hatch_build.py", ".gitignore", "LICENSE", "relib/__init__.py"):
