@@ -2,6 +2,7 @@
 
 from .design_chart import design_chart
 from .diagrams import draw_frame, draw_graph
+from .exhibits import Printed, beside_printed, captioned
 from .figures import save_figure, subplots
 from .ledger import read_ledger
 from .outcomes import Measure
@@ -14,7 +15,10 @@ from .tables import Table
 __all__ = [
     "Measure",
     "Paper",
+    "Printed",
     "Table",
+    "beside_printed",
+    "captioned",
     "design_chart",
     "draw_frame",
     "draw_graph",
