@@ -16,7 +16,7 @@ from .user_function import Answer, UserFunction
 _QUIET_SECONDS = 3  # a shorter analysis shows no progress bar
 
 # Linux's allocator gives freed memory back to the system once there is twice as much as the largest block it has seen
-# freed. Each batch would then fault all its pages in again, which triples the time of a sweep. So free a large one.
+# freed. Each batch would then fault all its pages in again, which doubles the time of a sweep. So free a large one.
 np.empty(2**21)
 
 

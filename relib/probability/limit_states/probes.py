@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from ..variables.laws import tail_mean
+from ..variables.standard import tail_mean
 from .evaluation import LimitState
 from .model import Model
 from .search import SAME_POINT, Found, Slopes, columns, dot, hasofer_lind, norm, search, tangent_plane

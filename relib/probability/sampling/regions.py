@@ -11,7 +11,7 @@ from scipy.special import log_ndtr, softmax
 
 from ..limit_states.evaluation import LimitState
 from ..limit_states.search import tangent_plane
-from ..variables.laws import tail_mean
+from ..variables.standard import tail_mean
 from .mixture import Gaussian
 
 # Distances are in standard deviations.
@@ -214,7 +214,7 @@ class Regions:
 
 
 def _covered_from(betas: np.ndarray) -> np.ndarray:
-    """How far from the origin, towards a centre at distance β, its covered half-space begins: never round the origin."""
+    """How far out, towards a centre at distance β, its covered half-space begins. The origin is never covered."""
     return np.maximum(betas - _COVERED_DEPTH, betas / 2)
 
 

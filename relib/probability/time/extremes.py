@@ -1,7 +1,7 @@
 """The least and greatest values of a function on the unit cube, for each of its outputs.
 
 A scan finds the best region, and a pattern search the best point in it. A pattern search stalls in a valley with a
-kink along its floor, because nearly every move climbs one of the walls. There Shor's r-algorithm takes over.
+kink along its floor, because nearly every move climbs one of the walls. There SciPy's Nelder–Mead takes over.
 
 Arrays of points are (point, coordinate). The greatest of f is found as the least of −f.
 """
@@ -26,14 +26,10 @@ _KINK_FLOOR = 1e-8  # of the function's size: curvature alone departs by less
 
 _SPIKE_STEP = 1e-4  # a true peak is all but level over this, whereas a pole has lost most of its height
 
-_DILATION = 3  # Shor's recommended value
-_DIFFERENCE_STEP = 1e-9  # so short that it seldom straddles the kink
-_LINE = 2.0 ** np.arange(-8, 8.5, 0.5)  # trial steps, as multiples of the last
-_SHOR_STEPS = 60  # for each coordinate; about five for each gain a decimal digit
-_ARRIVED = 1e-8  # the length of its last step
-_JOLT = 0.02  # how far off the kink it starts
-_RESTARTS = 6  # it can land on the kink too soon, and stall; a restart that gains nothing shows that it has not
-_WORTH_A_RESTART = 1e-6  # of the function's size
+_SIMPLEX = 0.1  # the size of Nelder and Mead's first simplex
+_ARRIVED = 1e-9  # and of its last
+_RESTARTS = 20  # it can collapse on the kink too soon; a restart that gains nothing shows that it has not
+_WORTH_A_RESTART = 1e-7  # of the function's size
 
 
 def extremes(f: _Function, n: int) -> tuple[np.ndarray, bool]:
@@ -52,14 +48,12 @@ def extremes(f: _Function, n: int) -> tuple[np.ndarray, bool]:
     values = _both_signs(scanned)
     best, where, crawling = _pattern_search(objectives, values.min(axis=0), scan[values.argmin(axis=0)], rng)
     size = np.minimum(np.ptp(values, axis=0), abs(best))
-    stuck = np.flatnonzero(crawling | _on_a_kink(objectives, where, size, rng))
-    for _ in range(_RESTARTS):
-        if not stuck.size:
-            break
-        least, points = _shor(objectives, stuck, where[stuck], rng)
-        gain = best[stuck] - least
-        best[stuck[gain > 0]], where[stuck[gain > 0]] = least[gain > 0], points[gain > 0]
-        stuck = stuck[gain > _WORTH_A_RESTART * size[stuck]]
+    for column in np.flatnonzero(crawling | _on_a_kink(objectives, where, size, rng)):
+        for _ in range(_RESTARTS):
+            least, where[column] = _nelder_mead(objectives, column, where[column], rng)
+            gain, best[column] = best[column] - least, min(least, best[column])
+            if gain <= _WORTH_A_RESTART * size[column]:
+                break
     least, negated_greatest = best.reshape(2, *scanned.shape[1:])
     return np.array([least, 0.0 - negated_greatest]), _has_a_pole(objectives, values, best, where)
 
@@ -121,47 +115,15 @@ def _on_a_kink(f: _Function, where: np.ndarray, size: np.ndarray, rng: np.random
     return (departure > _KINK_SHARE * np.maximum(abs(up), abs(down)).max(axis=1)) & (departure > _KINK_FLOOR * size)
 
 
-def _shor(
-    f: _Function, columns: np.ndarray, start: np.ndarray, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """The least values of some columns near their starts, and the points, by the r-algorithm (Shor 1985, chapter 3).
+def _nelder_mead(f: _Function, column: int, start: np.ndarray, rng: np.random.Generator) -> tuple[float, np.ndarray]:
+    """The least value of one column near `start`, and its point. The simplex stretches itself along a valley."""
+    from scipy.optimize import minimize
 
-    Step downhill until f rises again, which is just across the kink. The jump in the gradient shows the direction
-    across the valley; shrink all later steps in that direction, and they come to run along its floor.
-    """
-    count, n = start.shape
-    searches, best, where = np.arange(count), np.full(count, np.inf), start.copy()
+    def folded(point: np.ndarray) -> np.ndarray:
+        """Beyond a face of the cube, f is its mirror image: bounds would flatten the simplex against the face."""
+        return abs((point + 1) % 2 - 1)
 
-    def own_values(points: np.ndarray) -> np.ndarray:
-        """Each column at its own points, (search, point). Beyond a face of the cube, f is its mirror image."""
-        inside = abs((points + 1) % 2 - 1)
-        values = f(inside.reshape(-1, n)).reshape(*points.shape[:2], -1)[searches, :, columns]
-        gained = values.min(axis=1) < best
-        best[gained], where[gained] = values.min(axis=1)[gained], inside[searches, values.argmin(axis=1)][gained]
-        return values
-
-    def gradient_at(x: np.ndarray) -> np.ndarray:
-        values = own_values(x[:, None] + _DIFFERENCE_STEP * np.eye(n + 1, n, -1))
-        return (values[:, 1:] - values[:, :1]) / _DIFFERENCE_STEP
-
-    def unit(vectors: np.ndarray) -> np.ndarray:
-        length = np.linalg.norm(vectors, axis=1, keepdims=True)
-        return vectors / np.where(length > 0, length, 1)
-
-    x = start + _JOLT * rng.uniform(-1, 1, start.shape)  # off the kink, where there is a gradient
-    gradient, metric = gradient_at(x), np.tile(np.eye(n), (count, 1, 1))
-    step = np.full(count, _JOLT)
-    for _ in range(_SHOR_STEPS * n):
-        direction = -np.einsum("sij,sj->si", metric, unit(np.einsum("sij,si->sj", metric, gradient)))
-        lengths = step[:, None] * _LINE
-        rises = np.diff(own_values(x[:, None] + lengths[:, :, None] * direction[:, None])) >= 0
-        past_the_floor = np.where(rises.any(axis=1), rises.argmax(axis=1) + 1, len(_LINE) - 1)
-        step = lengths[searches, past_the_floor]
-        move = step[:, None] * direction
-        if abs(move).max() < _ARRIVED:
-            break
-        x, before = x + move, gradient
-        gradient = gradient_at(x)
-        across = unit(np.einsum("sij,si->sj", metric, gradient - before))
-        metric -= (1 - 1 / _DILATION) * (metric @ across[:, :, None]) * across[:, None]
-    return best, where
+    simplex = np.vstack([start, start + _SIMPLEX * rng.standard_normal((len(start), len(start)))])
+    options = {"initial_simplex": simplex, "xatol": _ARRIVED, "fatol": np.inf, "adaptive": True, "maxfev": 10**4}
+    found = minimize(lambda point: f(folded(point)[None])[0, column], start, method="Nelder-Mead", options=options)
+    return found.fun, folded(found.x)

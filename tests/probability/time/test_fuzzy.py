@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as some
 from pytest import approx
+from scipy.optimize import linprog
 
 import relib as rl
 
@@ -123,3 +124,19 @@ def test_a_pickled_number_still_computes_new_cuts():
 def test_bad_input_names_its_cause(make, cause):
     with pytest.raises(rl.InputError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("n", [3, 5])
+def test_a_valley_of_many_kinks_ends_where_linear_programming_says(n):
+    rng = np.random.default_rng(n)
+    walls, tilt, unit = rng.normal(size=(n - 1, n)), 0.02 * rng.normal(size=n), np.eye(n - 1)
+    bounds = [(-1, 1)] * n + [(0, None)] * (n - 1)
+    least = linprog(
+        [*tilt, *[1] * (n - 1)], np.block([[walls, -unit], [-walls, -unit]]), [0] * (2 * n - 2), bounds=bounds
+    )
+
+    def f(**numbers):
+        x = np.array(list(numbers.values())).T
+        return abs(x @ walls.T).sum(axis=-1) + x @ tilt
+
+    assert rl.extend(f, {f"x{i}": T(0, 1, 1) for i in range(n)}, levels=2).cut(0)[0] == approx(least.fun, abs=1e-4)
