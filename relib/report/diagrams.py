@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,13 +11,15 @@ from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from .legibility import has_subscripts
+from .styled import style_sizes
 
 Node = TypeVar("Node", bound=Hashable)
 Point = tuple[float, float]
 
 _HINGE_INSET = 0.14  # of a member's length, so that the hinges that meet at a joint can be told apart
 _FRAME_MARGIN = 0.15  # of the frame's size: room for the bases and the labels
-_BESIDE_COLUMN, _ABOVE_BEAM = (-9, 0), (0, 8)  # points, from a hinge to its label
+_BESIDE_COLUMN, _ABOVE_BEAM = (-1.2, 0), (0, 1.05)  # in sizes of the type, from a hinge to its label
 _EDGE_LABEL_PLACE = 0.36  # along an arrow; short of the middle, where arrows tend to cross
 _ROOM_BESIDE, _ROOM_ABOVE = 0.4, 0.5  # in layers, for the boxes at a graph's two ends
 
@@ -57,25 +59,31 @@ def draw_frame(
     hinged_ends = _checked_positions("hinges", hinges, len(ends))
     broken_members = _checked_positions("broken", broken, len(members))
 
+    size = style_sizes(ax)
     for i, member in enumerate(members):
         style = ":" if i in broken_members else "-"
-        ax.plot(*member.T, style, color="black", lw=1.2, label=f"_member {i + 1}")
+        ax.plot(*member.T, style, color="black", lw=size.line, label=f"_member {i + 1}")
     bases = ends[ends[:, 1] == ends[:, 1].min()]
-    ax.plot(*bases.T, "_", color="black", markersize=11, mew=2, label="_bases")
+    ax.plot(*bases.T, "_", color="black", markersize=2.75 * size.marker, mew=1.5 * size.line, label="_bases")
 
     to_far_end = (members[:, ::-1] - members).reshape(-1, 2)
     spots = ends + _HINGE_INSET * to_far_end
-    ax.plot(*spots[hinged_ends].T, "o", color="C0", mfc="white", markersize=5, mew=1.2, label="_hinges")
+    ax.plot(*spots[hinged_ends].T, "o", color="C0", mfc="white", ms=1.25 * size.marker, mew=size.line, label="_hinges")
     middles = members[broken_members].mean(axis=1)
-    ax.plot(*middles.T, "x", color="C1", markersize=7, mew=1.6, label="_shear failures")
+    ax.plot(*middles.T, "x", color="C1", ms=1.75 * size.marker, mew=1.25 * size.line, label="_shear failures")
 
     for spot, (run, rise), label in zip(spots, abs(to_far_end), labels):
         offset = _BESIDE_COLUMN if rise > run else _ABOVE_BEAM
-        ax.annotate(str(label), spot, offset, textcoords="offset points", ha="center", va="center", fontsize=8)
+        ax.annotate(str(label), spot, offset, textcoords="offset fontsize", **_centred(str(label)))
 
     ax.set_aspect("equal")
     ax.margins(_FRAME_MARGIN)
     ax.set_axis_off()
+
+
+def _centred(text: str) -> dict[str, Any]:
+    """Small type, unless that would make its subscripts too small for print."""
+    return {"ha": "center", "va": "center", "fontsize": "medium" if has_subscripts(text) else "small"}
 
 
 def _checked_members(members: ArrayLike) -> np.ndarray:
@@ -179,13 +187,14 @@ def _layers(edges: list[tuple[Node, Node]]) -> list[list[Node]]:
 
 def _draw_node(ax: Axes, place: Point, text: str, shaded: bool) -> Patch | None:
     """Draw a node, and return the box at which its arrows stop. A junction has none."""
+    size = style_sizes(ax)
     if not text.strip():
-        ax.plot(*place, "o", color="black", markersize=3, label="_junction")
+        ax.plot(*place, "o", color="black", markersize=0.75 * size.marker, label="_junction")
         return None
-    box = {"boxstyle": "round,pad=0.3", "fc": "white", "lw": 0.5}
+    box = {"boxstyle": "round,pad=0.3", "fc": "white", "lw": 0.4 * size.line}
     if shaded:
-        box |= {"fc": "0.88", "lw": 1.2}
-    return ax.text(*place, text, ha="center", va="center", fontsize=8, bbox=box, zorder=2).get_bbox_patch()
+        box |= {"fc": "0.88", "lw": size.line}
+    return ax.text(*place, text, bbox=box, zorder=2, **_centred(text)).get_bbox_patch()
 
 
 class _BoxToBox(ConnectionStyle.Arc3):
@@ -217,6 +226,7 @@ def _share_within(box: Patch | None, run: np.ndarray) -> float:
 
 
 def _draw_edge(ax: Axes, start: Point, end: Point, start_box: Patch | None, end_box: Patch | None, label: str) -> None:
+    size = style_sizes(ax)
     arrow = FancyArrowPatch(
         start,
         end,
@@ -226,8 +236,8 @@ def _draw_edge(ax: Axes, start: Point, end: Point, start_box: Patch | None, end_
         shrinkA=1,
         shrinkB=1,
         arrowstyle="-|>",
-        mutation_scale=7,
-        lw=0.6,
+        mutation_scale=0.8 * size.font,
+        lw=0.45 * size.line,
         color="0.3",
         zorder=3,  # after the boxes, which learn their size only when they are drawn
         in_layout=False,  # an arrow lies between its boxes, and measuring it is slow
@@ -236,4 +246,4 @@ def _draw_edge(ax: Axes, start: Point, end: Point, start_box: Patch | None, end_
     if label:
         x, y = np.add(start, _EDGE_LABEL_PLACE * np.subtract(end, start))
         backing = {"fc": "white", "lw": 0, "pad": 1}
-        ax.text(x, y, label, ha="center", va="center", fontsize=7, bbox=backing, zorder=4)
+        ax.text(x, y, label, bbox=backing, zorder=4, **_centred(label))

@@ -1,112 +1,112 @@
-"""Figures that carry the journal style with them, and leave matplotlib's global settings alone.
+"""Finding and reading a style: a plain .mplstyle file, with its column widths in comments."""
 
-Matplotlib reads its settings whenever something is added to a figure or drawn. So each method of these classes puts
-the style in force while it runs, in those settings that the user has left at their defaults.
-"""
-
-import inspect
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache, wraps
+import os
+import re
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, fields
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-# A user who sets one of these has chosen the type, and the style must not override it by way of another.
-_SIZES = ("font.size",)
-_FACES = ("font.family", "font.sans-serif", "font.serif")
-_FOLLOWS = {
-    "font.family": _FACES,
-    "mathtext.fontset": _FACES,
-    "axes.titlesize": _SIZES,
-    "legend.fontsize": _SIZES,
-    "xtick.labelsize": _SIZES,
-    "ytick.labelsize": _SIZES,
+from ..errors import InputError, _scalar
+from ..locate import decode, find_workbook
+
+SHIPPED = {name: Path(__file__).parent.with_name(f"{name}.mplstyle") for name in ("journal", "sans", "slide")}
+WORKBOOK_STYLE = Path("data", "style.mplstyle")
+
+# Whoever sets one of these has chosen the type, and a style must not override it by way of another setting.
+_SIZE, _FACE = ("font.size",), ("font.family", "font.sans-serif", "font.serif")
+FOLLOWS = {
+    "font.family": _FACE,
+    "mathtext.fontset": _FACE,
+    "axes.titlesize": _SIZE,
+    "figure.titlesize": _SIZE,
+    "figure.labelsize": _SIZE,
+    "legend.fontsize": _SIZE,
+    "xtick.labelsize": _SIZE,
+    "ytick.labelsize": _SIZE,
 }
+_NOT_STYLE = ("backend", "interactive")  # a matplotlibrc that serves as a style may have these
+_MEASURE = re.compile(r"^#\s*relib\.(\w+)\s*:([^#\n]*)", re.MULTILINE)
+_in_use: ContextVar[Path | None] = ContextVar("style", default=None)
 
 
-class _State(threading.local):
-    in_force = False
+@dataclass(frozen=True)
+class Style:
+    """Matplotlib's settings, and the measures of the page: widths in mm, and sizes of type in points."""
+
+    settings: Mapping[Any, Any]
+    single_width: float
+    double_width: float
+    height_factor: float
+    smallest_type: float
+    smallest_subscript: float
 
 
-_state = _State()
-
-
-@cache
-def _journal() -> dict[Any, Any]:
-    return dict(mpl.rc_params_from_file(Path(__file__).parent.with_name("journal.mplstyle"), False, False))
-
-
-def _is_unset(key: Any) -> bool:
-    names: list[Any] = [key, *_FOLLOWS.get(key, ())]
-    return all(mpl.rcParams[name] == mpl.rcParamsDefault[name] for name in names)
-
-
-def chosen_settings() -> dict[Any, Any]:
-    """The journal style, but for whatever the user has set."""
-    return {key: value if _is_unset(key) else mpl.rcParams[key] for key, value in _journal().items()}
+def find_style(name_or_path: str | Path) -> Path:
+    """The file of a shipped style, or the absolute path of the user's own. One that cannot be read is refused."""
+    if isinstance(name_or_path, str) and name_or_path in SHIPPED:
+        return SHIPPED[name_or_path]
+    if not isinstance(name_or_path, str | Path) or not Path(name_or_path).expanduser().is_file():
+        given = str(name_or_path) if isinstance(name_or_path, Path) else name_or_path
+        raise InputError(f"style must be {', '.join(SHIPPED)} or the path of a .mplstyle file; not {given!r}")
+    path = Path(name_or_path).expanduser().resolve()
+    _read(path)
+    return path
 
 
 @contextmanager
-def styled(figure: object) -> Iterator[None]:
-    """Put a figure's own settings in force within the block. One that relib did not make has none."""
-    settings = getattr(figure, "_settings", {})
-    before = {key: mpl.rcParams[key] for key in settings if _is_unset(key)}
-    was_in_force, _state.in_force = _state.in_force, True
-    mpl.rcParams.update({key: settings[key] for key in before})
+def using_style(name_or_path: str | Path | None) -> Iterator[None]:
+    """Within this block, a figure that names no style gets this one, and keeps it. None changes nothing."""
+    token = _in_use.set(_in_use.get() if name_or_path is None else find_style(name_or_path))
     try:
         yield
     finally:
-        mpl.rcParams.update(before)
-        _state.in_force = was_in_force
+        _in_use.reset(token)
 
 
-def _in_style(method: Callable[..., Any]) -> Callable[..., Any]:
-    @wraps(method)
-    def wrapper(self: Any, *args: Any, **kwargs: Any) -> Any:
-        if _state.in_force:
-            return method(self, *args, **kwargs)
-        with styled(self):
-            return method(self, *args, **kwargs)
-
-    return wrapper
+def load_style(name_or_path: str | Path | None = None) -> Style:
+    """The named style; or else that of `using_style`, of RELIB_STYLE, or of the workbook; or else the journal's."""
+    if name_or_path is None:
+        name_or_path = _in_use.get() or os.environ.get("RELIB_STYLE") or _workbook_style() or "journal"
+    return _read(find_style(name_or_path))
 
 
-def _style_methods(cls: type) -> None:
-    for name in dir(cls):
-        method = inspect.getattr_static(cls, name)
-        # Matplotlib calls its getters thousands of times a figure, and only those of ticks create anything.
-        is_plain_getter = name.startswith("get_") and "tick" not in name and "bbox" not in name
-        if inspect.isfunction(method) and not name.startswith("_") and not is_plain_getter:
-            setattr(cls, name, _in_style(method))
+def _workbook_style() -> Path | None:
+    with suppress(InputError):  # a figure needs no workbook, so a faulty one must not stop it
+        if (path := find_workbook() / WORKBOOK_STYLE).is_file():
+            return path
+    return None
 
 
-class StyledAxes(Axes):
-    """Axes whose methods run in their figure's style."""
-
-    @property
-    def _settings(self) -> dict[Any, Any]:
-        return getattr(self.figure, "_settings", {})
-
-
-class StyledFigure(Figure):
-    """A figure that keeps the settings chosen when it was made."""
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        self._settings = chosen_settings()
-        super().__init__(*args, **kwargs)
-
-    def add_subplot(self, *args: Any, **kwargs: Any) -> Any:
-        """Panels and twin axes come through here, and follow the style too."""
-        is_ready_made = len(args) == 1 and isinstance(args[0], Axes)
-        if not is_ready_made and not kwargs.keys() & {"projection", "polar", "axes_class"}:
-            kwargs["axes_class"] = StyledAxes
-        return super().add_subplot(*args, **kwargs)
+def _read(path: Path) -> Style:
+    """What a file leaves out is as in the journal style."""
+    try:
+        settings, measures = _parse(decode(path.read_bytes()))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read as a style: {error}") from None
+    base_settings, base_measures = _parse(SHIPPED["journal"].read_text(encoding="utf-8"))
+    kept = {key: value for key, value in base_settings.items() if settings.keys().isdisjoint(FOLLOWS.get(key, ()))}
+    return Style(kept | settings, **(base_measures | measures))
 
 
-_style_methods(StyledAxes)
-_style_methods(StyledFigure)
+@cache
+def _parse(text: str) -> tuple[dict[Any, Any], dict[str, float]]:
+    for line in text.splitlines():  # matplotlib would log such a line, and go on without it
+        if (entry := line.partition("#")[0].strip()) and entry.partition(":")[0].strip() not in mpl.rcParams:
+            raise ValueError(f"{entry[:60]!r} is not one of matplotlib's settings, such as 'font.size: 9'")
+    with tempfile.TemporaryDirectory() as folder:  # matplotlib reads only files, and only plain UTF-8
+        (copy := Path(folder, "style.mplstyle")).write_bytes(text.encode())
+        settings = mpl.rc_params_from_file(copy, fail_on_error=True, use_default_template=False)
+    known = [field.name for field in fields(Style)[1:]]
+    measures = {}
+    for name, number in _MEASURE.findall(text):
+        if name not in known:
+            raise ValueError(f"relib.{name} is none of {', '.join(known)}")
+        measures[name] = _scalar(f"relib.{name}", float(number))
+    return {key: value for key, value in dict.items(settings) if key not in _NOT_STYLE}, measures

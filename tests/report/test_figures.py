@@ -132,7 +132,7 @@ def tiny_japanese_font(path):
 
 
 @pytest.mark.parametrize("installed", [True, False])
-def test_japanese_gets_a_font_or_one_warning(tmp_path, monkeypatch, installed):
+def test_japanese_gets_a_font_or_one_warning(tmp_path, monkeypatch, caplog, installed):
     manager = mpl.font_manager
     monkeypatch.setattr(
         manager.fontManager, "ttflist", [f for f in manager.fontManager.ttflist if "mpl-data" in f.fname]
@@ -145,8 +145,13 @@ def test_japanese_gets_a_font_or_one_warning(tmp_path, monkeypatch, installed):
         warnings.simplefilter("always")
         for name in "ab":
             ax = probability_paper(pd.Series([1.0, 2, 4], name="強度 (MPa)"), label="強度")
+            if installed:  # the tiny font has no Latin letters, like Droid Sans Fallback
+                ax.set_title("強度 $f_c$ and $P_{強}$ (N/mm²)")
+                ax.set_xticks([2], ["強度 $f_c$ MPa"])
             save_figure(ax.figure, tmp_path / name)
     fonts._japanese_font.cache_clear()
     messages = [str(warning.message) for warning in caught if warning.category is UserWarning]
     assert len(messages) == (0 if installed else 1) and all("Install Noto" in message for message in messages)
     assert (b"Wedge" in (tmp_path / "b.pdf").read_bytes()) == installed
+    assert b"/Type3" not in (tmp_path / "b.pdf").read_bytes() and "dummy" not in caplog.text
+    assert not installed or ax.get_title() == "強度 $f_c$ and $P_{強}$ (N/mm²)"

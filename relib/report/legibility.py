@@ -1,0 +1,94 @@
+"""Whether a drawn figure's text can be read: on the page, clear of other text, and large enough."""
+
+import re
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+from matplotlib.table import Cell
+from matplotlib.text import Annotation, Text
+from matplotlib.transforms import Affine2D, Bbox
+
+from .style import Style
+
+_BLANK = 0.14  # of the type's size: the top and the bottom of a text's box, where there is seldom ink
+_SUBSCRIPT = 0.7  # of the type's size, in matplotlib's mathematics
+_MATHEMATICS = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$")
+_SHRINKS = re.compile(r"(?<!\\)[_^]|\\frac")
+
+
+def misplaced_text(figure: Figure) -> list[str]:
+    """A phrase for each text that leaves the page, and for each pair that overlap. The figure has just been drawn."""
+    outlines = {text: _outline(text) for text in _drawn_text(figure)}
+    boxes = {text: Bbox([path.vertices.min(0), path.vertices.max(0)]) for text, path in outlines.items()}  # type: ignore[union-attr]
+    faults = []
+    for text, box in list(boxes.items()):
+        if text.get_clip_on() and (clip := text.get_clip_box()) is not None:
+            if not box.overlaps(clip):
+                del boxes[text]
+        elif not (figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)):
+            faults.append(f"{_quoted(text)} leaves the page")
+    limits = {text: box.extents.tolist() for text, box in boxes.items()}
+    for (one, a), (other, b) in combinations(limits.items(), 2):
+        if a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]:
+            is_repeat = a == b and one.get_text() == other.get_text()  # as twin axes draw their common ticks
+            if not is_repeat and outlines[one].intersects_path(outlines[other], filled=True):
+                faults.append(f"{_quoted(one)} runs over {_quoted(other)}")
+    return list(dict.fromkeys(faults))
+
+
+def small_text(figure: Figure, style: Style) -> list[str]:
+    """A phrase for each text that is smaller than the style allows, or whose subscripts are."""
+    faults = []
+    for text in _drawn_text(figure):
+        size = text.get_fontproperties().get_size_in_points()
+        if size < style.smallest_type:
+            faults.append(f"{_quoted(text)} is {size:.1f} pt, under {style.smallest_type:g}")
+        elif has_subscripts(text.get_text()) and (subscript := _SUBSCRIPT * size) < style.smallest_subscript:
+            faults.append(f"{_quoted(text)} has subscripts of {subscript:.1f} pt, under {style.smallest_subscript:g}")
+    return list(dict.fromkeys(faults))
+
+
+def has_subscripts(words: str) -> bool:
+    """Whether any of the mathematics is set smaller: a subscript, a superscript or a fraction."""
+    return any(map(_SHRINKS.search, _MATHEMATICS.findall(words)))
+
+
+def _drawn_text(artist: Any) -> Iterator[Text]:
+    """Matplotlib keeps more than it draws: spare ticks, hidden axes, and notes on points that are out of view."""
+    if not artist.get_visible() or (isinstance(artist, Annotation) and not artist._check_xy()):  # type: ignore[attr-defined]
+        return
+    if isinstance(artist, Text) and artist.get_text().strip() and artist.get_alpha() != 0:
+        if all(abs(Text.get_window_extent(artist).extents) < float("inf")):
+            yield artist
+    children: list[Artist] = artist.get_children()
+    if isinstance(artist, Axis):
+        children = [artist.label, artist.offsetText, *artist._update_ticks()]  # type: ignore[attr-defined]
+    elif isinstance(artist, Axes) and not (artist.axison and artist.name != "3d"):  # 3D axes place labels as they draw
+        children = [child for child in children if not isinstance(child, Axis)]
+    elif isinstance(artist, Cell):
+        children = [artist.get_text()]
+    for child in children:
+        yield from _drawn_text(child)
+
+
+def _outline(text: Text) -> Path:
+    """The rectangle of a text's ink, in pixels, turned as the text is. An annotation's arrow is no part of it."""
+    box, angle = Text.get_window_extent(text), text.get_rotation()
+    width, height = box.size[::-1] if angle % 180 == 90 else box.size
+    if angle % 90:
+        level = Text(text=text.get_text(), fontproperties=text.get_fontproperties(), figure=text.figure)
+        width, height = level.get_window_extent().size
+    size = text.get_fontproperties().get_size_in_points() * text.figure.dpi / 72
+    placed = Affine2D().translate(-0.5, -0.5).scale(width, height - 2 * _BLANK * size)
+    return Path.unit_rectangle().transformed(placed.rotate_deg(angle).translate(*(box.min + box.max) / 2))
+
+
+def _quoted(text: Text) -> str:
+    words = " ".join(text.get_text().replace(r"\mathdefault", "").split())
+    return f'"{words}"' if len(words) <= 40 else f'"{words[:39]}…"'
