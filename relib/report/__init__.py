@@ -9,7 +9,9 @@ from .outcomes import Measure
 from .paper import Paper
 from .pf_beta import pf_beta_chart
 from .probability_paper import probability_paper
+from .si import si_axes
 from .slider import slider
+from .styled import style_sizes
 from .tables import Table
 
 __all__ = [
@@ -26,6 +28,8 @@ __all__ = [
     "probability_paper",
     "read_ledger",
     "save_figure",
+    "si_axes",
     "slider",
+    "style_sizes",
     "subplots",
 ]

@@ -103,7 +103,11 @@ def test_settings_made_before_relib_is_imported_win(tmp_path):
         "print(ax.xaxis.label.get_fontsize(), ax.get_xgridlines()[0].get_visible(), ax.plot(1)[0].get_linewidth())"
     )
     environment = os.environ | {"MATPLOTLIBRC": str(tmp_path)}
-    assert subprocess.check_output([sys.executable, "-c", program], env=environment).split() == [b"10.0", b"False", b"1.3"]
+    assert subprocess.check_output([sys.executable, "-c", program], env=environment).split() == [
+        b"10.0",
+        b"False",
+        b"1.3",
+    ]
 
 
 def test_si_axes():
