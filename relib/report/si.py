@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import InputError
-from ..units import SI, spelling
+from ..units import AS_TYPED, BY_SPELLING, SI
 
 _BRACKETED = re.compile(r"(?<=[(\[])[^()\[\]]+(?=[)\]])")
 _GRAVITATIONAL = re.compile("kgf|tf|gal")
@@ -60,9 +60,9 @@ def si_axes(where: Figure | Axes) -> list[Any]:
 def _in_si(label: str) -> tuple[str, Any] | None:
     """The label with its unit in SI, and the functions that convert to that unit and back."""
     for found in _BRACKETED.finditer(label):
-        unit = spelling(re.sub("[${}]", "", found[0]))
-        if unit in SI and _GRAVITATIONAL.search(unit):
-            factor, si_unit = SI[unit]
+        unit = re.sub("[${}]", "", found[0]).lower().translate(AS_TYPED)
+        if unit in BY_SPELLING and _GRAVITATIONAL.search(unit):
+            factor, si_unit = BY_SPELLING[unit]
             conversions = partial(np.multiply, factor), partial(np.multiply, 1 / factor)
             return label[: found.start()] + si_unit + label[found.end() :], conversions
     return None
