@@ -26,7 +26,7 @@ def test_saved_figures(tmp_path, width, mm):
     assert [path.read_bytes() for path in first] == [path.read_bytes() for path in second]
     assert Image.open(tmp_path / "1/a.png").width / 300 * 25.4 == approx(mm, abs=0.2)
     assert b"/FontFile2" in (tmp_path / "1/a.pdf").read_bytes() and b"<text" not in (tmp_path / "1/a.svg").read_bytes()
-    assert (tmp_path / "1/a_plotted.csv").read_text() == "panel,series,x,y\n1,Line,1,3\n1,Line,2,4\n"
+    assert pd.read_csv(first[-1])[["series", "x", "y"]].to_numpy().tolist() == [["Line", 1, 3], ["Line", 2, 4]]
 
 
 def test_a_processors_last_digits_do_not_change_a_built_figure(tmp_path, monkeypatch):

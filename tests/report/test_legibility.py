@@ -66,7 +66,8 @@ def test_a_narrowed_pandas_plot_keeps_its_labels(tmp_path, tightened, legend):
     if tightened:
         figure.tight_layout()
     save_figure(figure, tmp_path / "a.png", width="single", dpi=72)
-    assert figure.axes[0].yaxis.label.get_window_extent().x0 >= 0
+    is_inked = np.asarray(Image.open(tmp_path / "a.png").convert("L")).min(axis=0) < 255
+    assert not is_inked[0] and is_inked[:12].any()
 
 
 def test_a_width_in_mm_a_dpi_tiff_and_eps(tmp_path):
