@@ -11,6 +11,7 @@ dependencies:
   - ipython>=8.24
   - ipywidgets>=8.1
   - jupyter_client>=8.6
+  - jupyter_core>=5.8
   - jupyterlab>=4.2
   - matplotlib-base>=3.10
   - myst-nb>=1.4
@@ -29,6 +30,7 @@ dependencies:
   - python-pptx>=1.0.2
   - scipy>=1.15
   - sphinx>=9.0
+  - sphinx-copybutton>=0.5.2
   - tqdm>=4.66
   - typst-py>=0.15
   - xlrd>=2.0.1

@@ -79,8 +79,9 @@ def test_all_that_is_imported_is_declared():
 
 def test_the_conda_environment_agrees_and_installs_relib():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
-    on_pypi = {"jupyter_client": "jupyter-client", "matplotlib-base": "matplotlib", "typst-py": "typst"}
-    listed = [on_pypi.get(name, name) + sign + least for name, sign, least in (e.partition(">=") for e in conda)]
+    on_pypi = {"matplotlib-base": "matplotlib", "typst-py": "typst"}
+    entries = (entry.replace("_", "-").partition(">=") for entry in conda)
+    listed = [on_pypi.get(name, name) + sign + least for name, sign, least in entries]
     nbval = next(requirement for requirement in EXTRAS["test"] if requirement.startswith("nbval"))
     tools = ["python" + SETTINGS["project"]["requires-python"], "pandoc>=3.9", nbval, "pip", "-e ."]
     assert sorted(listed + pip["pip"]) == sorted(NEEDED + EXTRAS["book"] + tools)
