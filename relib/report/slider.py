@@ -1,6 +1,8 @@
 """A slider that redraws a figure."""
 
+import base64
 import html
+import os
 from collections.abc import Callable, Iterable
 from functools import cache
 
@@ -12,7 +14,9 @@ from .figures import SCREEN_DPI, release, render
 
 
 def slider(draw: Callable[[float], Figure], values: Iterable[float], description: str) -> None:
-    """Show a figure under a slider that redraws it. Outside a live JupyterLab it leaves one line of text.
+    """Show a figure under a slider that redraws it. It moves in JupyterLab and on the site.
+
+    Elsewhere, as on GitHub, it leaves one line of text.
 
     Parameters
     ----------
@@ -40,4 +44,8 @@ def slider(draw: Callable[[float], Figure], values: Iterable[float], description
     control.observe(lambda change: setattr(image, "value", picture(change["new"])), "value")
     bundle = ipywidgets.VBox([label, control, image])._repr_mimebundle_()
     bundle["text/plain"] = f"Run this cell in JupyterLab for a slider: {description}."
-    display(bundle, metadata={"relib": {"slider": {"label": description}}}, raw=True)
+    about: dict[str, object] = {"label": description}
+    if "RELIB_FRAMES" in os.environ:  # `relib html` is asking, for a site that has no Python to redraw with
+        frames = [base64.b64encode(picture(value)).decode() for _, value in options]
+        about |= {"stops": [stop for stop, _ in options], "start": control.index, "frames": frames}
+    display(bundle, metadata={"relib": {"slider": about}}, raw=True)

@@ -1,88 +1,40 @@
-"""Run by `make test-browser`. Needs Chromium on the PATH, or its path in CHROMIUM."""
+"""The site in a browser. Run by `make test-browser`."""
 
 import contextlib
-import os
-import secrets
-import shutil
-import socket
-import subprocess
-import sys
-import threading
-import time
+import json
+import re
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import SimpleHTTPRequestHandler
 
 import pytest
+from chromium import DESKTOP, PHONE, WITH_SLIDERS, drag, new_page
 from conftest import ROOT
-from odd_workbook import MARKUP, PAGES, make_odd_workbook
+from odd_workbook import MARKUP, PAGES, another_host, make_odd_workbook, serving
 
 from relib.cli import main
+from relib.workbook.claims import read_rows
 
 pytestmark = pytest.mark.browser
 
-
-@pytest.fixture
-def page():
-    from playwright.sync_api import sync_playwright
-
-    program = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    assert program, "install Chromium, or set CHROMIUM"
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])
-        yield browser.new_page(viewport={"width": 1100, "height": 1400})
-        browser.close()
+on_a_phone = pytest.mark.parametrize("page", [PHONE], indirect=True, ids=["phone"])
+at_both_widths = pytest.mark.parametrize("page", [DESKTOP, PHONE], indirect=True, ids=["desktop", "phone"])
 
 
 @pytest.fixture
-def lab(workbook, tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port, token = probe.getsockname()[1], secrets.token_hex()
-    homes = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR"]
-    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}", f"--IdentityProvider.token={token}"]
-    options += ["--expose-app-in-browser", "--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
-    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    environment = os.environ | {name: str(tmp_path / name) for name in homes}
-    server = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], env=environment)
-    try:
-        for _ in range(120):
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            time.sleep(0.5)
-        yield lambda name: f"http://127.0.0.1:{port}/lab/tree/notebooks/{name}.ipynb?token={token}"
-    finally:
-        server.terminate()
-        server.wait(30)
-
-
-@pytest.mark.parametrize("name", ["01_flexure", "02_shear", "03_bridge_piers", "04_cracking", "05_frames"])
-def test_the_slider_redraws(lab, page, name):
-    from playwright.sync_api import expect
-
-    current = "window.jupyterapp?.shell.currentWidget"
-    page.goto(lab(name))
-    page.wait_for_function(f"{current}?.sessionContext?.session?.kernel?.status === 'idle'", timeout=90_000)
-    page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
-    page.evaluate(
-        f"""() => {{ const book = {current}.content;
-        book.scrollToItem(book.widgets.findIndex(cell => /^slider\\(/m.test(cell.model.sharedModel.getSource()))) }}"""
-    )
-    picture = page.locator("img.widget-image")
-    before = picture.get_attribute("src", timeout=60_000)
-    page.locator(".noUi-handle").press("ArrowLeft")
-    expect(picture).not_to_have_attribute("src", before, timeout=30_000)
-    expect(picture).to_have_js_property("complete", True)
-    assert picture.evaluate("image => image.naturalWidth") > 300
+def page(request):
+    with new_page(getattr(request, "param", DESKTOP)) as page:
+        yield page
 
 
 @pytest.fixture(scope="module")
 def sites(tmp_path_factory):
     """A folder with the site of the shipped workbook, and that of an odd one."""
     folder = tmp_path_factory.mktemp("sites")
-    for name, root in {"shipped": ROOT, "odd": make_odd_workbook(folder / "workbook")}.items():
-        with contextlib.chdir(root):
-            assert main(["html", "--out", str(folder / "a sub-path" / name)]) == 0
-    return folder / "a sub-path"
+    with another_host() as elsewhere:
+        for name, root in {"shipped": ROOT, "odd": make_odd_workbook(folder / "workbook", elsewhere)}.items():
+            with contextlib.chdir(root):
+                assert main(["html", "--out", str(folder / "a sub-path" / name)]) == 0
+        yield folder / "a sub-path"
 
 
 def watch(page, home):
@@ -108,6 +60,10 @@ def visit(page, url):
     page.evaluate("document.fonts.ready.then(() => {})")
 
 
+VERDICTS_IN_SIGHT = """[...document.querySelectorAll('td .verdict')].every(verdict =>
+    verdict.getBoundingClientRect().right <= document.querySelector('article').getBoundingClientRect().right)"""
+
+
 @pytest.mark.parametrize("name", ["shipped", "odd"])
 def test_every_page_works_from_a_file_at_desktop_and_phone_widths(sites, page, name):
     faults = watch(page, (sites / name).as_uri())
@@ -119,9 +75,10 @@ def test_every_page_works_from_a_file_at_desktop_and_phone_widths(sites, page, n
         assert page.evaluate("window.ran") is None, path.name
         assert page.locator("a[href^='javascript']").count() == 0, path.name
         page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
-        for width in (1280, 768, 360):
+        for width in (1280, 768, 390):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name
+            page.wait_for_function(VERDICTS_IN_SIGHT)
     assert faults == []
 
 
@@ -133,13 +90,73 @@ def test_aligned_equations_are_set_and_text_is_not(sites, page):
         assert MARKUP in page.locator("article").inner_text()
 
 
-def test_a_row_of_the_ledger_brings_its_step_into_view(sites, page):
+@at_both_widths
+def test_the_ledger_is_filtered_and_a_link_lands_on_the_row(sites, page):
     from playwright.sync_api import expect
 
+    rows = [row for row in read_rows(ROOT / "figures/claims.csv") if row["verdict"] == "differs"]
     visit(page, (sites / "shipped/ledger.html").as_uri())
-    page.locator("td a[href^='05_frames.html#']").last.click()
+    colours = page.locator("td .verdict").evaluate_all("all => all.map(one => getComputedStyle(one).backgroundColor)")
+    assert len(set(colours)) >= 4
+    page.get_by_label("Verdict").select_option("differs")
+    shown = page.locator("tbody tr:visible")
+    expect(shown).to_have_count(len(rows))
+    page.get_by_label("Words").fill(rows[-1]["id"])
+    assert 0 < shown.count() < len(rows)
+    shown.last.locator("a").click()
     page.locator("mjx-container").first.wait_for()
-    expect(page.locator("section:target > :is(h2, h3, h4)")).to_be_in_viewport()
+    expect(page.locator(f"tr:target[id='claim-{rows[-1]['id']}']")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("name", WITH_SLIDERS)
+def test_each_slider_is_dragged_to_a_middle_stop(sites, page, name):
+    from playwright.sync_api import expect
+
+    visit(page, (sites / "shipped" / f"{name}.html").as_uri())
+    assert page.locator(".slider").count() and page.get_by_text("Run this cell in JupyterLab").count() == 0
+    for slider in page.locator(".slider").all():
+        stops, track = json.loads(slider.get_attribute("data-stops")), slider.locator("input")
+        start, last = int(track.input_value()), len(stops) - 1
+        drag(page, track, start / last, (start - 1) / last)
+        stop, frame = stops[start - 1]
+        assert start > 1 and len({frame for _, frame in stops}) > 2
+        expect(slider.locator("output")).to_have_text(stop)
+        expect(slider.locator("img")).to_have_attribute("src", frame)
+        expect(slider.locator("img")).not_to_have_js_property("naturalWidth", 0)
+
+
+@on_a_phone
+def test_a_tap_opens_a_figure_at_full_size(sites, page):
+    from playwright.sync_api import expect
+
+    visit(page, (sites / "shipped/05_frames.html").as_uri())
+    figure = max(page.locator("article img:visible").all(), key=lambda image: int(image.get_attribute("width")))
+    figure.tap()
+    enlarged = page.locator("dialog img")
+    assert enlarged.bounding_box()["width"] >= int(figure.get_attribute("width")) > 2 * figure.bounding_box()["width"]
+    assert page.locator("dialog").evaluate("box => (box.scrollLeft = 200, box.scrollLeft)") == 200
+    page.get_by_role("button", name="Close").tap()
+    expect(enlarged).to_be_hidden()
+
+
+def test_the_copy_button_gives_an_example_that_runs(sites, page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    visit(page, (sites / "shipped/reference/relib.html").as_uri())
+    example = page.locator("dt[id='relib.form'] + dd .doctest").first
+    example.hover()
+    example.locator("button").click()
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert "form(" in copied
+    exec(copied, {})
+
+
+def test_a_page_prints_with_no_controls_and_nothing_cut_off(sites, page):
+    page.set_viewport_size({"width": 700, "height": 1000})  # A4, within its margins
+    page.emulate_media(media="print")
+    for name in WITH_SLIDERS:
+        visit(page, (sites / "shipped" / f"{name}.html").as_uri())
+        assert not re.search("Skip to content|Show the|Download|Back to top", page.locator("body").inner_text()), name
+        assert page.evaluate("document.documentElement.scrollWidth") <= 700, name
 
 
 @pytest.fixture(params=["file", "host"])
@@ -147,22 +164,25 @@ def home(request, sites):
     if request.param == "file":
         yield sites.as_uri()
         return
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=sites.parent)) as server:
-        threading.Thread(target=server.serve_forever).start()
-        yield f"http://127.0.0.1:{server.server_port}/a%20sub-path"
-        server.shutdown()
+    with serving(partial(SimpleHTTPRequestHandler, directory=sites.parent)) as address:
+        yield f"{address}/a%20sub-path"
 
 
 @pytest.mark.parametrize(
     "name, words, result", [("shipped", "design point", "00_start_here"), ("odd", "beam title", "v1.2")]
 )
-def test_search_finds_a_notebook(home, page, name, words, result):
+def test_search_lands_on_a_section(home, page, name, words, result):
+    from playwright.sync_api import expect
+
     faults = watch(page, home)
     visit(page, f"{home}/{name}/docs/using.html")
     page.locator(".sidebar-search").fill(words)
     page.keyboard.press("Enter")
     page.locator(f"ul.search a[href*='{result}']").first.wait_for()
     assert page.evaluate("window.ran") is None
+    assert not re.search(r"\\[a-z(]", page.locator("ul.search").inner_text())
     page.locator(f"ul.search a[href*='{result}']").first.click()
     page.locator("mjx-container").first.wait_for()
+    expect(page.locator("section:target > :is(h1, h2, h3)").first).to_be_in_viewport()
+    assert all(word in page.locator("section:target").inner_text().lower() for word in words.split())
     assert faults == []

@@ -1,12 +1,14 @@
 """What the site holds: its pages, where each came from, and the files that they link to."""
 
+import hashlib
 import re
 import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote
 
-_TAKEN_NAMES = {"index", "gallery", "ledger", "genindex", "py-modindex", "search", "self"}  # by us, or by Sphinx
+# By us, or by Sphinx.
+_TAKEN_NAMES = {"index", "gallery", "ledger", "modules", "genindex", "py-modindex", "search", "self"}
 _MEANINGFUL = re.compile(r'[\x00-\x1f"#%*:<>?\\|]|^[\s-]|\s$')  # in a URL, a toctree or a Windows file name
 
 
@@ -25,22 +27,40 @@ class Page:
 class Contents:
     pages: dict[str, Page] = field(default_factory=dict)
     downloads: dict[str, Path] = field(default_factory=dict)  # by address
+    made: dict[str, bytes] = field(default_factory=dict)  # files that exist only on the site, by address
+    own_html: dict[str, str] = field(default_factory=dict)  # by the comment that holds its place in a page
 
     def add(self, page: Page) -> str:
         self.pages[page.name] = page
         return page.name
 
     def free_name(self, stem: str) -> str:
-        """A notebook's page has the notebook's name, as nearly as an address allows."""
+        """A file's page has the file's name, as nearly as an address allows."""
         name = _MEANINGFUL.sub("_", unicodedata.normalize("NFC", stem))
         while name.casefold() in _TAKEN_NAMES | {taken.casefold() for taken in self.pages}:
             name += "_notebook"
         return name
 
     def offer(self, root: Path, file: Path) -> str:
-        """Put a file on the site. Returns the link to it, as any page may write it."""
+        """Put a file on the site. Returns the link to it, as the Markdown of any page may write it."""
         address = f"_files/{file.relative_to(root).as_posix()}"
         if self.downloads.get(address, file) != file:  # the reader's workbook and the shipped one both have it
             address = address.replace("_files", "_files/2", 1)
         self.downloads[address] = file
         return f"/{quote(address)}"
+
+    def picture(self, png: bytes) -> str:
+        """Put a picture on the site. Returns its address."""
+        address = f"_images/{digest(png)[:16]}.png"
+        self.made[address] = png
+        return address
+
+    def place(self, html: str) -> str:
+        """A comment to write in a page where this HTML belongs. Any other HTML is taken for a user's, and tamed."""
+        comment = f"<!--{digest(html.encode())[:16]}-->"
+        self.own_html[comment] = html
+        return comment
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,6 +1,5 @@
 """Turning links and pictures written for GitHub and JupyterLab into the site's own."""
 
-import hashlib
 import html
 import os
 import posixpath
@@ -13,7 +12,8 @@ from sphinx.application import Sphinx
 from sphinx.util.osutil import relative_uri
 
 from ..claims import LEDGER
-from .contents import Contents, Page
+from .contents import Contents, Page, digest
+from .origins import ROW_ANCHOR
 
 _ELSEWHERE = ("http://", "https://", "mailto:")
 _STAND_INS = {f"figures/{LEDGER}": "ledger", "figures": "gallery"}
@@ -54,7 +54,11 @@ class Links:
         path, _, fragment = target.partition("#")
         if name := self._pages.get(_source(path, page)):
             anchor = self._anchors.get((name, _letters(unquote(fragment)))) if fragment else None
+            if not anchor and fragment.startswith(ROW_ANCHOR):
+                anchor = fragment
             return relative_uri(here, quote(f"{name}.html")) + (f"#{anchor}" if anchor else "") or "#"
+        if path.startswith("/") and path[1:] in self._contents.made:
+            return relative_uri(here, path[1:])
         if file := self._file(path, page):
             address = path if path.startswith("/") else self._contents.offer(page.root, file)
             return relative_uri(here, address.removeprefix("/"))
@@ -75,7 +79,7 @@ class Links:
         if uri.lower().startswith(_ELSEWHERE):
             image.parent.replace(image, nodes.inline("", "", nodes.reference("", words, refuri=uri)))
         elif file := self._file(uri, page):
-            copy = folder / f"{hashlib.sha256(file.read_bytes()).hexdigest()[:16]}{file.suffix}"
+            copy = folder / f"{digest(file.read_bytes())[:16]}{file.suffix}"
             shutil.copyfile(file, copy)
             image["uri"] = f"/{copy.name}"
         else:

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
 from nbformat import NotebookNode
 
-from ..notebooks import code, outline
-from .markdown import without_links
-from .notebook_page import title
+from ..notebooks import code, marks, outline
+from .markdown import text, without_links
+
+ROW_ANCHOR = "claim-"  # with a claim's id after it, the anchor of its row in the table of `Paper.compare`
 
 _PAPER = re.compile(r"""\bPaper\(\s*["']([^"']+)["']""")
 _FIGURE_NAME = re.compile(r"""\.figure\([^"']*,\s*["']([\w-]+)["']""")
@@ -46,51 +48,64 @@ def find_origins(notebooks: Mapping[Path, NotebookNode]) -> Origins:
     for path, notebook in notebooks.items():
         page = quote(f"notebooks/{path.name}")
         top = Step(without_links(title(notebook, path.stem)), page)
-        papers = _PAPER.findall(code(notebook))
-        for paper in papers:
+        for paper in _papers(notebook):
             origins.papers.setdefault(paper, top)
-        main_paper = papers[0] if papers else ""
         last_headings = {heading.cell: without_links(heading.text) for heading in outline(notebook)}
         step = top
         for index, cell in enumerate(notebook.cells):
             if heading := last_headings.get(index):
                 step = Step(heading, f"{page}#{quote(heading)}")
-            for claim in _claims(cell, main_paper):
-                origins.claims.setdefault(claim, step)
-            for name, caption, picture in _figures(cell, main_paper):
-                origins.figures.setdefault(name, Drawing(step, caption, picture))
+            for claim, has_anchor in _claims(cell, notebook):
+                row = Step(step.heading, f"{page}#{ROW_ANCHOR}{quote(claim)}")
+                origins.claims.setdefault(claim, row if has_anchor else step)
+            for place, name, caption in figures_in(cell, notebook):
+                origins.figures.setdefault(name, Drawing(step, caption, cell.outputs[place].data["image/png"]))
     return origins
+
+
+def title(notebook: NotebookNode, stem: str) -> str:
+    """The notebook's title, as Markdown: its opening heading, or else its file's name."""
+    return outline(notebook)[0].text if has_title(notebook) else text(stem.replace("_", " "))
+
+
+def has_title(notebook: NotebookNode) -> bool:
+    return any(first.cell == 0 and first.level == 1 and not first.follows_text for first in outline(notebook)[:1])
+
+
+def _papers(notebook: NotebookNode) -> list[str]:
+    return _PAPER.findall(code(notebook))
+
+
+def _main_paper(notebook: NotebookNode) -> str:
+    return next(iter(_papers(notebook)), "")
 
 
 def _plain(output: NotebookNode) -> str:
     return output.get("data", {}).get("text/plain", "")
 
 
-def _marks(output: NotebookNode) -> NotebookNode:
-    """What relib noted on an output. The first release noted nothing, so its outputs are read by their look."""
-    return output.get("metadata", {}).get("relib", {})
-
-
-def _claims(cell: NotebookNode, paper: str) -> Iterator[str]:
+def _claims(cell: NotebookNode, notebook: NotebookNode) -> Iterator[tuple[str, bool]]:
+    """The id of each, and whether its row has an anchor. The first release's outputs are read by their look."""
     for output in cell.get("outputs", []):
-        if "claims" in _marks(output):
-            yield from _marks(output)["claims"]
+        if "claims" in marks(output):
+            table = output.data.get("text/html", "")
+            yield from ((claim, f'id="{ROW_ANCHOR}{escape(claim)}"' in table) for claim in marks(output)["claims"])
         elif _plain(output).startswith(_COMPARISON):
             for row in _plain(output).splitlines()[1:]:
-                yield f"{paper}.{row.partition(' | ')[0]}"
+                yield f"{_main_paper(notebook)}.{row.partition(' | ')[0]}", False
 
 
-def _figures(cell: NotebookNode, paper: str) -> Iterator[tuple[str, str, str]]:
-    """The name, caption and picture of each."""
+def figures_in(cell: NotebookNode, notebook: NotebookNode) -> Iterator[tuple[int, str, str]]:
+    """The place among the cell's outputs, the name and the caption of each figure that `Paper` showed."""
     outputs = cell.get("outputs", [])
     places = [place for place, output in enumerate(outputs) if "image/png" in output.get("data", {})]
     names = _FIGURE_NAME.findall(cell.source)
     for number, place in enumerate(places):
-        marks, picture = _marks(outputs[place]), outputs[place].data["image/png"]
+        noted = marks(outputs[place])
         caption = _plain(outputs[place + 1]) if place + 1 < len(outputs) else ""
-        if "figure" in marks:
-            yield marks["figure"], marks.get("caption", ""), picture
+        if "figure" in noted:
+            yield place, noted["figure"], noted.get("caption", "")
         elif len(names) == len(places):
-            yield f"{paper}/{names[number]}", caption, picture
+            yield place, f"{_main_paper(notebook)}/{names[number]}", caption
         elif numbered := _NUMBERED_CAPTION.match(caption):  # drawn in a loop, which computes the name
-            yield f"{paper}/fig{numbered[1]}", caption, picture
+            yield place, f"{_main_paper(notebook)}/fig{numbered[1]}", caption

@@ -4,6 +4,7 @@ import io
 import re
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,22 @@ from sphinx.util.console import strip_escape_sequences
 from sphinx.util.docutils import SphinxDirective, docutils_namespace, patch_docutils
 
 from ... import __version__
+from ...report.ledger import VERDICTS
 from . import safe_html
 from .contents import Contents
 from .links import Links
+from .search import SearchIndex
 
 _SETTINGS = {
     "project": "Reliability of reinforced concrete",
     "release": __version__,
-    "extensions": ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"],
+    "extensions": [
+        "myst_nb",
+        "sphinx.ext.autodoc",
+        "sphinx.ext.napoleon",
+        "sphinx-mathjax-offline",
+        "sphinx_copybutton",
+    ],
     "suppress_warnings": ["myst.header", "myst.strikethrough", "misc.highlighting_failure", "ref.python"],
     "smartquotes": False,  # they would turn a user's --flag into a dash
     "highlight_language": "none",
@@ -46,6 +55,11 @@ _SETTINGS = {
     "napoleon_use_ivar": True,
     "napoleon_use_rtype": False,
     "toc_object_entries_show_parents": "hide",
+    # An example is copied without its prompts and its results, so that it runs.
+    "copybutton_selector": "div.highlight:not(.cell_output div) pre",
+    "copybutton_prompt_text": r">>> |\.\.\. ",
+    "copybutton_prompt_is_regexp": True,
+    "templates_path": [str(Path(__file__).with_name("templates"))],
     "html_theme": "furo",
     "html_title": "Reliability of reinforced concrete",
     "html_static_path": [str(Path(__file__).with_name("static"))],
@@ -62,7 +76,9 @@ _MATHJAX = "_static/mathjax/"
 _MATHJAX_IN_USE = ("tex-chtml.js", "ui/safe.js", "input/tex/extensions/", "output/chtml/fonts/")  # a tenth of it
 # The style sheet gives these room. Left alone, a browser squeezes them to a word a line before it lets a table scroll.
 _CELL_WITH_SENTENCE = re.compile(r'<td(?=( style="[^"<>]*")?>[^<]{60})')
-_SPHINX_OWN = (".buildinfo", "_sources/")
+# The style sheet colours these, and workbook.js keeps them in sight.
+_CELL_WITH_VERDICT = re.compile(rf'(<t[dh](?: style="[^"<>]*")?>)({"|".join(VERDICTS)})(?=( \(ours\))?</t[dh]>)')
+_SPHINX_OWN = (".buildinfo", "_sources/", "searchindex.js", "_static/searchtools.js")
 
 
 def render(contents: Contents) -> dict[str, bytes]:
@@ -74,10 +90,11 @@ def render(contents: Contents) -> dict[str, bytes]:
             file.parent.mkdir(parents=True, exist_ok=True)
             file.write_bytes(page.text.encode())
         (sources / "conf.py").write_text(f"globals().update({_SETTINGS!a})", encoding="ascii")
-        _run_sphinx(contents, sources, built)
+        _run_sphinx(contents, sources, built, index := SearchIndex())
         files = {path.relative_to(built).as_posix(): path for path in sorted(built.rglob("*")) if path.is_file()}
         files |= contents.downloads
         site = {address: path.read_bytes() for address, path in files.items() if _is_needed(address)}
+    site |= contents.made | {"_static/sections.js": index.script()}
     return site | {".nojekyll": b""}  # without it, GitHub Pages hides the folders that start with an underscore
 
 
@@ -87,17 +104,18 @@ def _is_needed(address: str) -> bool:
     return not address.startswith(_SPHINX_OWN)
 
 
-def _run_sphinx(contents: Contents, sources: Path, built: Path) -> None:
+def _run_sphinx(contents: Contents, sources: Path, built: Path, index: SearchIndex) -> None:
     links, warnings = Links(contents), io.StringIO()
     with patch_docutils(sources), docutils_namespace():
         app = Sphinx(sources, sources, built, sources.with_name("doctrees"), "html", status=None, warning=warnings)
         app.add_directive("folded", _Folded)
         # These go before Sphinx's own listeners, at 500, which gather the pictures and the titles.
-        app.connect("doctree-read", _tame_html, priority=100)
+        app.connect("doctree-read", partial(_tame_html, contents), priority=100)
         app.connect("doctree-read", links.read, priority=200)
         app.connect("doctree-read", _leave_equations_alone)
         app.connect("doctree-read", _set_dashes)
         app.connect("doctree-resolved", links.resolve)
+        app.connect("doctree-resolved", index.read)
         app.connect("html-page-context", _add_policy)
         app.build()
     print(strip_escape_sequences(warnings.getvalue()).replace(f"{sources}/", ""), end="", file=sys.stderr)
@@ -112,22 +130,26 @@ class _Folded(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         opening = f'<details class="folded"><summary>{self.arguments[0]}</summary>'
-        return [_own_html(opening), *self.parse_content_to_nodes(), _own_html("</details>")]
+        fold = [_own_html(opening), *self.parse_content_to_nodes(), _own_html("</details>")]
+        return [nodes.container("", *fold, classes=["solution"])]
 
 
 def _own_html(html: str) -> nodes.raw:
     return nodes.raw("", html, format="html", is_ours=True)
 
 
-def _tame_html(app: Sphinx, doctree: nodes.document) -> None:
+def _tame_html(contents: Contents, app: Sphinx, doctree: nodes.document) -> None:
     """An output's HTML is cleaned. HTML that was typed into Markdown is shown as text."""
     for raw in list(doctree.findall(nodes.raw)):
         html = raw.astext()
         if raw.get("is_ours") or safe_html.is_typography(html):
             continue
-        if "text_html" in raw["classes"]:
+        if html.strip() in contents.own_html:
+            tamed: nodes.Node = _own_html(contents.own_html[html.strip()])
+        elif "text_html" in raw["classes"]:
             cleaned = _CELL_WITH_SENTENCE.sub('<td class="sentence"', safe_html.clean(html))
-            tamed: nodes.Node = _own_html(f'<div class="output text_html">{cleaned}</div>')
+            cleaned = _CELL_WITH_VERDICT.sub(r'\1<span class="verdict \2">\2</span>', cleaned)
+            tamed = _own_html(f'<div class="output text_html">{cleaned}</div>')
         elif safe_html.is_comment(html):
             tamed = nodes.Text("")
         elif isinstance(raw.parent, nodes.TextElement):
