@@ -30,7 +30,8 @@ class LimitState:
     def __init__(self, model: Model, executor: Executor | None = None, budget: float = np.inf) -> None:
         if not isinstance(model, Model):
             raise InputError(f"expected a relib.Model, not {model!r}")
-        self.model, self.executor, self.budget = model, executor, budget
+        model._take_edits()
+        self.model, self.budget = model, budget
         self.dimension = len(model._random)
         self.doubts = model._arguments.doubts  # about g itself: every result should carry them
         self.evaluations = 0
