@@ -28,6 +28,7 @@ from .opaque import opaque
 from .plotted import plotted_csv
 from .style import Style, load_style
 from .styled import StyledFigure, style_of, styled
+from .tables import for_excel
 
 MM_PER_INCH = 25.4
 FORMATS = ("png", "tiff", "pdf", "svg", "eps")
@@ -284,7 +285,7 @@ def save_figure(
     _fit_margins(figure, is_resized=width is not None)
     pictures = render(figure, suffixes, dpi, name=path.name)
     files = {path.with_name(f"{path.name}.{suffixes[form]}"): picture for form, picture in pictures.items()}
-    files[path.with_name(f"{path.name}_plotted.csv")] = plotted_csv(figure).encode()  # spares a user's own `path`.csv
+    files[path.with_name(f"{path.name}_plotted.csv")] = for_excel(plotted_csv(figure))  # spares `path`.csv
     write_whole(files)
     return list(files)
 
