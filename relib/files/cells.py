@@ -2,13 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
-from .numbers import Cell, Uncomputed, is_number
+from .numbers import Cell, is_number
 
 _HEAD_CELLS = 2000  # so many cells of results show a table's layout, and take no time to judge
 _HEAD_ROWS = 20  # the fewest rows of results that do, however wide they are
@@ -29,7 +28,9 @@ _SPOILT_VALUE = re.compile(
       | [<>~≈]?\ ?[-+]?\d[\d.,]*\S{0,3}(\ \S{1,4})?             # <5, 3O.5, 30 MPa""",
     re.VERBOSE,
 )
-_AGE = re.compile(r"\d+[ -]?(d|days?|日)")  # a likely name for a column of strengths
+_DURATION = re.compile(r"\d+([ -]?(d|days?|日)|-[a-z]+)")  # 28 days or 24-hr: a likely name for a column
+_AFFIXED = re.compile(r"([*†‡~≈]*) ?([-+−]?[\d.,]*\d) ?([^\d\s.,].*)?")
+_FLAG = re.compile(r"(?![OoIl]$)[^\d\s²³]+")  # but not a mistyped digit, or a power
 
 
 class Row(NamedTuple):
@@ -46,50 +47,42 @@ class Row(NamedTuple):
         return any(map(is_number, self.cells))
 
 
-Block = tuple[np.ndarray, np.ndarray]  # the numbers of some rows, and their cells as (row, column)
-
-
 @dataclass
 class Table:
-    """A file's cells. The layout is judged on its `head`; the whole is read in blocks, so that memory stays small."""
+    """A file's cells, which are gone through twice: the `head` for the layout, and then the whole for one column."""
 
-    head: list[Row]
-    blocks: Callable[[int], Iterator[Block]]  # takes the least number of columns wanted
+    rows: Callable[[], Iterable[tuple[int, list]]]  # each one's number, and its cells as they stand
     usual_point: str | None = "."  # the decimal mark that goes without saying in such a file, if one does
+    # What only a spreadsheet records: its hidden rows; and as (row, column), cells shown in per cent or merged.
+    hidden: set[int] = field(default_factory=set)
+    percentages: set[tuple[int, int]] = field(default_factory=set)
+    merged: set[tuple[int, int]] = field(default_factory=set)
+
+    @cached_property
+    def head(self) -> list[Row]:
+        """The filled rows down to the results, however long the preamble, and enough of those."""
+        head, results, size = [], 0, 0
+        for number, raw in self.rows():
+            cells = [stripped(cell) for cell in raw]
+            while cells and cells[-1] == "":
+                cells.pop()
+            if cells:
+                head.append(Row(number, cells))
+                if head[-1].has_number and not is_comment(cells[0]):
+                    results, size = results + 1, size + len(cells)
+            if (results >= _HEAD_ROWS and size >= _HEAD_CELLS) or len(head) > _LONGEST_PREAMBLE:
+                break
+        return head
 
 
 def stripped(cell: Cell) -> Cell:
     """The cell without the spaces round it, visible or not."""
-    if isinstance(cell, Uncomputed) or not isinstance(cell, str):
-        return cell
-    return cell.strip().strip("\u200b\ufeff")
-
-
-def filled_rows(numbered: Iterable[tuple[int, Iterable[Cell]]]) -> Iterator[Row]:
-    """The rows that are not blank."""
-    for number, raw in numbered:
-        cells = [stripped(cell) for cell in raw]
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
-            yield Row(int(number), cells)
-
-
-def head_of(rows: Iterable[Row]) -> list[Row]:
-    """The rows down to the results, however long the preamble, and enough of those."""
-    head, results, cells = [], 0, 0
-    for row in rows:
-        head.append(row)
-        if row.has_number and not is_comment(row.cells[0]):
-            results, cells = results + 1, cells + len(row.cells)
-        if (results >= _HEAD_ROWS and cells >= _HEAD_CELLS) or len(head) > _LONGEST_PREAMBLE:
-            break
-    return head
+    return cell.strip().strip("\u200b\ufeff") if type(cell) is str else cell
 
 
 def text(cell: Cell) -> str:
     """The cell as it would be shown."""
-    return str(cell) if isinstance(cell, str) else f"{cell:.12g}"
+    return str(stripped(cell)) if isinstance(cell, str) else f"{cell:.12g}"
 
 
 def key(cell: Cell) -> str:
@@ -99,25 +92,17 @@ def key(cell: Cell) -> str:
 
 def shape(cell: Cell) -> str:
     """What the cells of one column tend to share: "9" for any number, "A9" for C01 and C12, "word" for Tokyo."""
-    if is_number(cell):
+    if is_number(stripped(cell)):
         return "9"
     letters = re.sub(r"[^\W\d]{3,}|[^\W\d\x00-\x7f]{2}", "\0", text(cell))
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d]", "A", letters)).replace("\0", "word")
 
 
-def shared_shape(cells: Iterable[Cell]) -> str | None:
-    """The shape of all these cells, if they have just one."""
-    shapes = set(map(shape, cells))
-    return shapes.pop() if len(shapes) == 1 else None
-
-
 def is_comment(first_cell: Cell) -> bool:
     """Whether a row that starts so has been commented out. A spreadsheet's #N/A is a spoilt value instead."""
-    return (
-        isinstance(first_cell, str)
-        and first_cell.startswith(COMMENT_SIGNS)
-        and not _SPREADSHEET_ERROR.fullmatch(first_cell)
-    )
+    if not isinstance(first_cell, str):
+        return False
+    return first_cell.startswith(COMMENT_SIGNS) and not _SPREADSHEET_ERROR.fullmatch(first_cell.rstrip())
 
 
 def uncommented(cell: Cell) -> str:
@@ -143,7 +128,24 @@ def are_formats(cells: Sequence[Cell]) -> bool:
 
 def is_spoilt_value(cell: Cell) -> bool:
     """Whether a cell that is no number was meant as a result all the same, and so is no header."""
-    return cell != "" and bool(_SPOILT_VALUE.fullmatch(key(cell))) and not _AGE.fullmatch(key(cell))
+    return cell != "" and bool(_SPOILT_VALUE.fullmatch(key(cell))) and not _DURATION.fullmatch(key(cell))
+
+
+def affix(cell: Cell) -> str:
+    """The unit or the flag beside a number, as in "24.1 m/s", "138.0*" and "~30", if the cell has one."""
+    if not ((match := _AFFIXED.fullmatch(text(cell))) and is_number(match[2])):
+        return ""
+    after = match[3] or ""
+    return after if is_unit(after) or _FLAG.fullmatch(after) else match[1]
+
+
+def without_affixes(written: str, affixes: list[str]) -> str:
+    """The text with blanks for these affixes wherever they touch a number, so that columns stay lined up."""
+    if not affixes:
+        return written
+    choices = "|".join(map(re.escape, sorted(affixes, key=len, reverse=True)))
+    after, before = rf"(?<=\d) ?(?:{choices})(?!\w)", rf"(?<!\w)(?=[*†‡~≈])(?:{choices})(?= ?\d)"
+    return re.sub(f"{after}|{before}", lambda found: " " * len(found[0]), written)
 
 
 def row_list(numbers: Sequence[int], most: int = 6) -> str:

@@ -1,13 +1,15 @@
 """Which rows of a table are its preamble, its header and its results, and which column is meant."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from itertools import takewhile
 from statistics import mode
 
 from ..errors import InputError
 from .cells import (
     Row,
+    Table,
+    affix,
     are_formats,
     is_comment,
     is_rule,
@@ -15,11 +17,11 @@ from .cells import (
     is_unit,
     key,
     shape,
-    shared_shape,
     text,
     uncommented,
 )
-from .numbers import Cell, Uncomputed, any_number, decimals, is_number
+from .keywords import Keywords
+from .numbers import Cell, Uncomputed, any_number, counts_up, decimals, is_number
 
 _NAME_SEARCH = 50  # rows past the first number in which a header may yet stand, since a preamble can hold numbers
 _NEIGHBOURS = 30  # rows of results with which a doubtful row is compared
@@ -40,21 +42,25 @@ class Layout:
     header_width: int  # 0 if there is no header
     preamble: list[Row]  # everything above the results
     has_comments: bool  # False if "#" begins labels, as in the bar sizes #4 and #5
-    doubts: list[str] = field(default_factory=list)
 
 
-def find_layout(rows: list[Row], column: str | int | None, is_missing: Callable[[Cell], bool], told: bool) -> Layout:
-    """The layout of a table, from its head. `told` says that the user has given the rows to skip."""
-    head = _Head(rows, is_missing)
+def find_layout(table: Table, column: str | int | None, given: Keywords, doubts: list[str]) -> Layout:
+    """The layout of a table, from its head."""
+    rows = [row for row in table.head if row.number not in given.rows]
+    _check_affixes(rows, given)
+    head = _Head(rows, table.merged, given, doubts)
     top: int | None
-    if (named := head.named(column)) is not None:
-        top, position = named
+    if named := head.named(column):
+        top, (position, *others) = named
+        if others:
+            raise InputError(f"several columns are called {column!r}: give column= as one of {named[1]}")
     else:
         top = head.header()
         position = head.position(column, top)
         top = head.checked_header(top, position)
     start = head.start_of_results(top, position, strict=named is not None)
-    if not told and head.is_header_of_numbers(start, position, has_header=top is not None):
+    start_is_given = given.has_skip_rows and (given.top or not given.rows)
+    if not start_is_given and head.is_header_of_numbers(start, position, has_header=top is not None):
         top, start = start, start + 1
 
     header = [] if top is None else rows[top:start]
@@ -68,8 +74,17 @@ def find_layout(rows: list[Row], column: str | int | None, is_missing: Callable[
         header_width=max((len(row.cells) for row in header if not is_comment(row.cells[0])), default=0),
         preamble=rows[:start],
         has_comments=head.has_comments,
-        doubts=head.doubts,
     )
+
+
+def _check_affixes(rows: list[Row], given: Keywords) -> None:
+    """No layout can be found where most results have a unit or a flag, so ask for that first."""
+    bare = [row for row in rows if row.has_number]
+    width = max((len(row.cells) for row in bare), default=0)
+    ends = [row.cells[-1] for row in rows if len(row.cells) >= width and not row.has_number]
+    affixes = [affix(cell) for cell in ends if _is_measurement(cell)]
+    if len(affixes) > max(len(bare), 1):
+        raise InputError(f"its numbers have units or flags: {given.about_affixes(affixes)}")
 
 
 def _hash_begins_labels(first_cells: list[Cell]) -> bool:
@@ -83,12 +98,11 @@ def _hash_begins_labels(first_cells: list[Cell]) -> bool:
 class _Head:
     """The first rows of a table. Rows are known here by their index in that list, which leaves out the blank ones."""
 
-    def __init__(self, rows: list[Row], is_missing: Callable[[Cell], bool]) -> None:
-        self.rows, self.is_missing = rows, is_missing
-        self.doubts: list[str] = []
+    def __init__(self, rows: list[Row], merged: set[tuple[int, int]], given: Keywords, doubts: list[str]) -> None:
+        self.rows, self.merged, self.given, self.doubts = rows, merged, given, doubts
         results = [row for row in rows if row.has_number]
         if not results:
-            raise InputError("it holds no numbers; a cell must be a bare number, with no unit (or see separator=)")
+            raise InputError("it holds no numbers that stand alone in a cell (see separator= and strip=)")
         self.has_comments = not _hash_begins_labels([row.cells[0] for row in results])
         results = [row for row in results if not self._is_comment(row)]
         self.width = mode(len(row.cells) for row in results)
@@ -114,8 +128,8 @@ class _Head:
         """Whether a row comes straight after another, with no blank one between."""
         return index > 0 and self.rows[index - 1].number == self.rows[index].number - 1
 
-    def named(self, column: str | int | None) -> tuple[int, int] | None:
-        """The row and the position at which a column's name stands, if it does. It may be a number, such as 28."""
+    def named(self, column: str | int | None) -> tuple[int, list[int]] | None:
+        """The row in which a name stands, if it does, and the columns that it heads. It may be a number, such as 28."""
         if not isinstance(column, str):
             if not isinstance(column, int) or column < max(len(row.cells) for row in self.rows):
                 return None
@@ -132,17 +146,22 @@ class _Head:
         top = next((i for i in found if len(self.rows[i].cells) >= self.width), found[-1])
         if self.width == 1 and top + 1 in found:  # a title that repeats the header
             top += 1
-        positions = places(self.rows[top])
-        if len(positions) > 1:
-            raise InputError(f"several columns are called {column!r}: give column= as one of the positions {positions}")
-        return top, positions[0]
+        return top, [k for j in places(self.rows[top]) for k in self._headed(top, j)]
+
+    def _headed(self, top: int, position: int) -> list[int]:
+        """The columns under a name: its own, and the nameless next ones if it is merged or they have names below."""
+        row, lower = self.rows[top], self.rows[min(top + 1, len(self.rows) - 1)]
+        nameless = takewhile(lambda j: row.cell(j) == "", range(position + 1, self.width))
+        is_merged = (row.number, position) in self.merged
+        is_divided = not lower.has_number and lower.cell(position) != ""
+        return [position, *(j for j in nameless if j in self.numeric and (is_merged or (is_divided and lower.cell(j))))]
 
     def header(self) -> int | None:
         """The row that names the columns: the first of the fullest, in the paragraph nearest above the results."""
         wide = [i for i in range(self.first) if len(self.rows[i].cells) >= self.width]
         wide = [i for i in wide if not (self._is_comment(self.rows[i]) and self.rows[i].has_number)]
         if self.width == 1:
-            wide = [i for i in wide if not self.is_missing(self.rows[i].cells[0])]
+            wide = [i for i in wide if not self.given.is_missing(self.rows[i].cells[0])]
         wide = [i for i in wide if not is_rule(self.rows[i].cells)]
         if not wide:
             return None
@@ -154,17 +173,24 @@ class _Head:
 
     def position(self, column: str | int | None, top: int | None) -> int:
         """The position of a column that is not known by name: the one given, or else the only one with numbers."""
-        header = [] if top is None else self.rows[top].cells
-        names = [text(header[j]) if j < len(header) else j for j in range(max(self.width, len(header)))]
-        if column is None:
-            results = [row for row in self.rows[self.first :] if not self._is_comment(row)]
-            numeric = [j for j in range(len(names)) if any(is_number(row.cell(j)) for row in results)]
-            if len(numeric) > 1:
-                raise InputError(f"several columns hold numbers: give column= as one of {[names[j] for j in numeric]}")
-            return numeric[0]
-        if isinstance(column, str | bool) or column not in range(len(names)):
-            raise InputError(f"it has no column {column!r}; give column= as one of {names}, or see separator=")
-        return int(column)
+        header = Row(0, []) if top is None else self.rows[top]
+        columns = range(max(self.width, len(header.cells)))
+        if column is not None and not isinstance(column, str | bool) and column in columns:
+            return int(column)
+        results = [row for row in self.rows[self.first :] if not self._is_comment(row)]
+        numeric = [j for j in columns if any(is_number(row.cell(j)) for row in results)]
+        affixed = [j for j in columns if j not in numeric and any(_is_measurement(row.cell(j)) for row in results)]
+        names = {j: text(header.cell(j)) for j in sorted(numeric + affixed)}
+        choices = [name if name and self.named(name) == (top, [j]) else j for j, name in names.items()]
+        advice = f"give column= as one of {choices}"
+        if column is not None:
+            raise InputError(f"it has no column {column!r}: {advice}, or see separator=")
+        counts_rows = counts_up([text(row.cell(numeric[0])) for row in results])
+        if len(numeric) > 1 or (affixed and (counts_rows or _LABEL_NAMES.fullmatch(key(names[numeric[0]])))):
+            raise InputError(f"several columns hold numbers: {advice}")
+        if affixed and affixed[-1] > numeric[0]:  # to the left they are labels, such as 10 mm
+            self.doubts.append(f"the one column of bare numbers was read, but others have units or flags: {advice}")
+        return numeric[0]
 
     def checked_header(self, top: int | None, position: int) -> int | None:
         """The header that was guessed, unless it is rather the first result, spoilt."""
@@ -172,16 +198,17 @@ class _Head:
             return None
         row = self.rows[top]
         cell = row.cell(position)
-        if cell != "" and self.is_missing(cell):
+        if cell != "" and self.given.is_missing(cell):
             return None
-        if is_spoilt_value(cell) and not is_unit(cell) and not self._is_comment(row):
-            raise InputError(
-                f"row {row.number}: {cell!r} is not a number; if it is the header, give it as column=, "
-                "and if it marks a missing value, as missing="
-            )
         underlined = self._is_decoration(self.rows[top + 1]) or self._is_comment(row)
+        if is_spoilt_value(cell) and not is_unit(cell) and not underlined:
+            keep = self.given.about_affixes([affix(cell)]) if affix(cell) else f"give {self.given.to_miss(cell)}"
+            advice = [f"if it is a result, {keep}", f"if it is a name, give {self.given.to_skip_top(row.number)}"]
+            if re.fullmatch(r"\d+ ?[^\W\d]+", text(cell)):  # such as 24h, which is more likely a name
+                advice.reverse()
+            raise InputError(f"row {row.number}: {cell!r} is not a number; {'; '.join(advice)}")
         if self.width == 1 and self._adjacent(top) and not underlined and not self._is_comment(self.rows[top - 1]):
-            self.doubts.append(f"row {row.number}, {cell!r}, was taken for the header; give column= to be sure")
+            self.doubts.append(f"row {row.number}, {cell!r}, was taken for the header; if so, give column={cell!r}")
         return top
 
     def start_of_results(self, top: int | None, position: int, strict: bool) -> int:
@@ -202,7 +229,7 @@ class _Head:
             return True
         if position > 0 and set(row.cells) <= {"", "-"}:  # the units of ratios
             return True
-        if is_spoilt_value(cell) or (cell != "" and self.is_missing(cell)) or (strict and self.width == 1):
+        if is_spoilt_value(cell) or (cell != "" and self.given.is_missing(cell)) or (strict and self.width == 1):
             return False
         # A word, or nothing, where a result should be. It is a result if its label is like those of the results.
         labels = [j for j in range(self.width) if j != position and row.cell(j) != ""]
@@ -219,22 +246,26 @@ class _Head:
         if not below or not is_number(self.rows[start].cell(position)) or self._is_comment(self.rows[start]):
             return False
         row = self.rows[start]
-        label, labels_below = row.cells[0], shared_shape(other.cells[0] for other in below)
+        label, labels_below = row.cells[0], {shape(other.cells[0]) for other in below}
         numbers = [j for j, cell in enumerate(row.cells) if is_number(cell)]
-        odd_label = not is_number(label) and labels_below not in (None, shape(label))
+        odd_label = not is_number(label) and len(labels_below) == 1 and shape(label) not in labels_below
         odd_numbers = all(_stands_out(row.cells[j], [other.cell(j) for other in below]) for j in numbers)
         names_labels = _LABEL_NAMES.fullmatch(key(label)) and key(label) not in (key(other.cells[0]) for other in below)
 
         shown = f"row {row.number}, {[text(cell) for cell in row.cells[:4]]},"
+        keep = "" if self.given.rows else "; if it holds results, give skip_rows=0"
         if (names_labels and (odd_label or not has_header)) or (odd_label and odd_numbers and len(numbers) > 1):
-            self.doubts.append(f"{shown} was taken for a header; if it holds results, give skip_rows=0")
+            self.doubts.append(f"{shown} was taken for a header{keep}")
             return True
         if len(below) > 1 and ((odd_label and odd_numbers) or (not has_header and (odd_label or odd_numbers))):
-            self.doubts.append(
-                f"{shown} is unlike the rows below, but was taken for results. If it is a header, "
-                f"give skip_rows={row.number}; if not, skip_rows=0"
-            )
+            skip = self.given.to_skip([row.number]) if has_header else self.given.to_skip_top(row.number)
+            self.doubts.append(f"{shown} is unlike the rows below, but was read. If it is a header, give {skip}{keep}")
         return False
+
+
+def _is_measurement(cell: Cell) -> bool:
+    """Whether a cell is such as "24 m/s" or "138.0*", and no label such as "1A" or "28 days"."""
+    return is_spoilt_value(cell) and bool(affix(cell)) and (is_unit(affix(cell)) or not affix(cell).isalpha())
 
 
 def _stands_out(cell: Cell, below: list[Cell]) -> bool:

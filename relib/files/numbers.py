@@ -3,15 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
-from contextlib import suppress
-
-import numpy as np
 
 Cell = str | float  # a float comes from a spreadsheet
 
 # Full-width digits, dashes and thin spaces. Not Unicode's NFKC, which would read 10² as 102.
 _TO_ASCII = str.maketrans("０１２３４５６７８９．，－＋ｅＥ−–\xa0\u202f\u2009’D", "0123456789.,-+eE--   'E")
-_WITHOUT_NUMERALS = str.maketrans("", "", "0123456789.+-eE\0")
+_COUNTED = 5  # results that go up by one this often are not there by chance
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _FORTRAN = re.compile(r"\.[0-9]*D[-+]")  # 0.5D+02 is a number, but 5D2 is a label
 
@@ -47,27 +44,6 @@ def number(cell: Cell, point: str) -> float | None:
     return cell if math.isfinite(cell) else None
 
 
-def joined(cells: np.ndarray) -> str:
-    """The cells' text, each after a NUL, which none can hold. One search of that is far quicker than one of each."""
-    try:
-        return "\0".join(["", *cells.tolist()])
-    except TypeError:  # a spreadsheet's cells are not all text
-        return "\0".join(["", *map(str, cells)])
-
-
-def plain_numbers(cells: np.ndarray, point: str) -> np.ndarray:
-    """The values of many cells at once, with NaN for all but the plainest. `number` has the last word on those."""
-    written, values = joined(cells), None
-    if point == "." and not written.translate(_WITHOUT_NUMERALS):  # with only these, Python's rules are ours
-        with suppress(ValueError):
-            values = cells.astype(float)
-    if values is None:
-        plain, _ = _FORMS[point]
-        written = re.sub(rf"\0(?!{plain.pattern} *(?:\0|\Z))[^\0]*", "\0nan", written)
-        values = np.array(written.replace(",", ".").split("\0")[1:], dtype=float)
-    return np.where(np.isfinite(values), values, np.nan)
-
-
 def any_number(cell: Cell) -> float | None:
     """The cell's value with whichever decimal mark suits it."""
     value = number(cell, ".")
@@ -77,6 +53,12 @@ def any_number(cell: Cell) -> float | None:
 def is_number(cell: Cell) -> bool:
     """Whether the cell is meant as a number."""
     return isinstance(cell, Uncomputed) or any_number(cell) is not None
+
+
+def counts_up(cells: list[str]) -> bool:
+    """Whether these begin as row numbers or years do."""
+    counts = [int(cell) for cell in cells[:_COUNTED] if cell.isdecimal()]
+    return len(counts) == _COUNTED and counts == list(range(counts[0], counts[0] + _COUNTED))
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:

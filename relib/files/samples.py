@@ -5,11 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import InputError, _choice, _count, _warn
+from ..errors import InputError, _choice, _warn
 from .column import read_column
 from .decoding import decoded
+from .keywords import Keywords, Markers
 from .layout import find_layout
-from .markers import Markers, Missing, check_markers
+from .markers import check_markers
 from .spreadsheets import is_spreadsheet, sheet_table
 from .summaries import check_summaries
 from .text import text_table
@@ -29,6 +30,7 @@ def read_sample(
     skip_rows: int | Iterable[int] | None = None,
     skip_footer: int | None = None,
     separator: str | None = None,
+    strip: str | Iterable[str] | None = None,
 ) -> pd.Series:
     """Read one column of results from a text file or a spreadsheet.
 
@@ -58,6 +60,8 @@ def read_sample(
         How many filled rows to skip at the bottom. 0 says that no row is a summary.
     separator : str, optional
         The character between columns: " " for any run of spaces, or "" if each line is one cell.
+    strip : str, or a list of str, optional
+        A flag or a unit beside numbers, such as "*" or "m/s". It is dropped, and the numbers are kept.
 
     Returns
     -------
@@ -67,7 +71,7 @@ def read_sample(
     Warns
     -----
     DoubtWarning
-        If a row was taken or left out on a guess. The message gives the row.
+        If a row may have been wrongly taken or left out, or a spreadsheet shows something other than it stores.
 
     Raises
     ------
@@ -90,36 +94,24 @@ def read_sample(
         isinstance(separator, str) and len(separator) <= 1 and separator not in ['"', "\n"]
     ):
         raise InputError(f'separator must be one character, " " for runs of spaces, or "" for none; not {separator!r}')
-    markers = Missing(missing)
-    top, left_out = _rows_to_skip(skip_rows)
-    foot = None if skip_footer is None else _count("skip_footer", skip_footer, least=0)
+    given = Keywords(missing, skip_empty, skip_rows, skip_footer, strip)
 
+    doubts: list[str] = []
     try:
         raw = _contents(path)
         if is_spreadsheet(raw):
-            table = sheet_table(raw, sheet, top, foot or 0)
+            table = sheet_table(raw, sheet, given)
         else:
-            table = text_table(decoded(raw, encoding, column), column, separator, decimal, top, foot or 0)
-        head = [row for row in table.head if row.number not in left_out]
-        layout = find_layout(head, column, markers.has_word, told=skip_rows is not None)
-        found = read_column(table, layout, decimal, markers, skip_empty, left_out)
-        doubts = layout.doubts + found.doubts
-        doubts += check_markers(found.values, found.rows, layout.preamble, markers)
-        doubts += check_summaries(found.labelled, found.foot, found.values, found.point, foot)
+            table = text_table(decoded(raw, encoding, column), column, separator, decimal, given)
+        layout = find_layout(table, column, given, doubts)
+        found = read_column(table, layout, decimal, given, doubts)
+        check_markers(found, layout.preamble, given, doubts)
+        check_summaries(found, given, doubts)
     except (InputError, OSError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
     for doubt in doubts:
         _warn(f"{path}: {doubt}")
-    return pd.Series(found.values, name=layout.name)
-
-
-def _rows_to_skip(skip_rows: int | Iterable[int] | None) -> tuple[int, list[int]]:
-    """The number of lines at the top, and the single rows."""
-    if skip_rows is None:
-        return 0, []
-    if isinstance(skip_rows, Iterable) and not isinstance(skip_rows, str):
-        return 0, [_count("each of skip_rows", row) for row in skip_rows]
-    return _count("skip_rows", skip_rows, least=0), []
+    return pd.Series(found.values[found.results], name=layout.name)
 
 
 def _contents(path: str | Path) -> bytes:

@@ -1,21 +1,23 @@
 """A worksheet of an xlsx or an xls file, as a table."""
 
+import html
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError, _choice
-from .cells import Block, Row, Table, filled_rows, head_of
+from .cells import Table, stripped, without_affixes
+from .keywords import Keywords
 from .numbers import Cell, Uncomputed
 
 _XLSX, _XLS = b"PK\3\4", b"\xd0\xcf\x11\xe0"  # how such files begin, whatever they are called
 _MOST_UNPACKED = 40 * 2**20  # bytes; a small archive can unpack to any size
-
-Book = dict[str, list[Row]]
+_PERCENT = re.compile(r'(?:"[^"]*"|[\\_].|[^"\\_%])*%')  # a format whose % is not mere text
+_HIDDEN_ROW = re.compile(r'row (?=[^>]*\bhidden="[1t])[^>]*?\br="(\d+)')
+_MERGED = re.compile(r'mergeCell ref="(\w+):')
+_FORMULA = re.compile(r'\br="([A-Z]+\d+)"[^>]*>\s*<(?:\w+:)?f\b[^>]*>([^<]*)')
 
 
 def is_spreadsheet(raw: bytes) -> bool:
@@ -23,7 +25,7 @@ def is_spreadsheet(raw: bytes) -> bool:
     return raw.startswith((_XLSX, _XLS))
 
 
-def sheet_table(raw: bytes, sheet: str | None, skip_rows: int, skip_footer: int) -> Table:
+def sheet_table(raw: bytes, sheet: str | None, given: Keywords) -> Table:
     """The sheet of that name, or else the only one that holds numbers."""
     kind, read = ("xlsx", _xlsx) if raw.startswith(_XLSX) else ("xls", _xls)
     try:
@@ -34,26 +36,18 @@ def sheet_table(raw: bytes, sheet: str | None, skip_rows: int, skip_footer: int)
         raise InputError(
             f"it is not a readable {kind} workbook, or has a password ({error}): save it again as xlsx or CSV"
         ) from None
-    rows = [row for row in _chosen(book, sheet) if row.number > skip_rows]
-    rows = rows[: max(len(rows) - skip_footer, 0)]
-
-    def blocks(least_width: int) -> Iterator[Block]:
-        cells = np.full((len(rows), least_width + 1), "", dtype=object)
-        for i, row in enumerate(rows):
-            kept = row.cells[:least_width] + row.cells[least_width:][-1:]  # the last shows that the row is not blank
-            cells[i, : len(kept)] = kept
-        yield np.array([row.number for row in rows]), cells
-
-    return Table(head_of(rows), blocks)
-
-
-def _chosen(book: Book, sheet: str | None) -> list[Row]:
-    if sheet is not None:
-        return book[_choice("sheet", sheet, book)]
-    filled = [name for name, rows in book.items() if any(row.has_number for row in rows)]
-    if len(filled) > 1:
-        raise InputError(f"several sheets hold numbers ({', '.join(filled)}): choose one with sheet=")
-    return book[filled[0]] if filled else []
+    if sheet is None:
+        filled = [name for name, table in book.items() if any(row.has_number for row in table.head)]
+        if len(filled) > 1:
+            raise InputError(f"several sheets hold numbers: give sheet= as one of {filled}")
+        sheet = next(iter(filled or book), "")
+    table = book[_choice("sheet", sheet, book)]
+    rows = [
+        (number, [stripped(without_affixes(cell, given.affixes)) if type(cell) is str else cell for cell in cells])
+        for number, cells in table.rows()
+        if number > given.top and any(stripped(cell) != "" for cell in cells)
+    ]
+    return replace(table, rows=lambda: rows[: max(len(rows) - (given.footer or 0), 0)])
 
 
 def _cell(value: Any) -> Cell:
@@ -65,40 +59,35 @@ def _cell(value: Any) -> Cell:
     return value if isinstance(value, str) else str(value)
 
 
-def _xlsx(raw: bytes) -> Book:
-    """openpyxl shows a cell's formula or its stored value, but not both. So a file with formulas is read twice."""
-    import openpyxl  # slow to import
-
-    def cells(stored_values: bool) -> Iterator[tuple[str, int, Any]]:
-        for sheet in openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=stored_values).worksheets:
-            sheet.reset_dimensions()  # some programs record a wrong size
-            book.setdefault(sheet.title, [])
-            for number, row in enumerate(sheet.rows, 1):
-                yield sheet.title, number, row
-
+def _xlsx(raw: bytes) -> dict[str, Table]:
     archive = zipfile.ZipFile(io.BytesIO(raw))
     if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED:
         raise InputError(f"it unpacks to over the limit of {_MOST_UNPACKED >> 20} MB: copy the column to a new file")
+    import openpyxl  # slow to import
 
-    book: dict[str, list[list[Cell]]] = {}
-    formulas: dict[tuple[str, int], list[int]] = {}  # their columns, by sheet and row
-    for name, number, row in cells(stored_values=False):
-        book[name].append([_cell(cell.value) for cell in row])
-        if columns := [j for j, cell in enumerate(row) if cell.data_type == "f"]:
-            formulas[name, number] = columns
+    place = openpyxl.utils.coordinate_to_tuple
+    book, formulas = {}, []
+    for sheet in openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets:
+        sheet.reset_dimensions()  # some programs record a wrong size
+        xml = archive.read(sheet._worksheet_path).decode(errors="replace")  # for what openpyxl omits when it streams
+        written = {place(name): Uncomputed(f"={html.unescape(formula)}") for name, formula in _FORMULA.findall(xml)}
+        rows: list[tuple[int, list]] = []
+        book[sheet.title] = table = Table(rows.copy, hidden=set(map(int, _HIDDEN_ROW.findall(xml))))
+        table.merged = {(number, j - 1) for number, j in map(place, _MERGED.findall(xml))}
+        for number, row in enumerate(sheet.rows, 1):
+            rows.append((number, cells := [_cell(cell.value) for cell in row]))
+            for j, cell in enumerate(row):
+                if _PERCENT.match(cell.number_format or ""):
+                    table.percentages.add((number, j))
+                if formula := written.get((number, j + 1)):
+                    formulas.append((cells, j, formula, "" if cell.data_type in ("s", "str") else cell.value))
 
-    stored = {}
-    if formulas:
-        for name, number, row in cells(stored_values=True):
-            for j in formulas.get((name, number), ()):
-                yields_empty_text = row[j].value is None and row[j].data_type in ("s", "str")
-                stored[name, number, j] = "" if yields_empty_text else row[j].value
     # Programs that cannot compute formulas may store 0 for each, and ask the spreadsheet to compute them on opening.
-    placeholders = all(value in (0, None) for value in stored.values()) and _asks_to_be_computed(archive)
-    for (name, number, j), value in stored.items():
-        row = book[name][number - 1]
-        row[j] = Uncomputed(row[j]) if value is None or placeholders else _cell(value)
-    return {name: list(filled_rows(enumerate(rows, 1))) for name, rows in book.items()}
+    placeholders = all(stored in (0, None) for *_, stored in formulas) and _asks_to_be_computed(archive)
+    for cells, j, formula, stored in formulas:
+        if stored is None or placeholders:
+            cells[j] = formula
+    return book
 
 
 def _asks_to_be_computed(archive: zipfile.ZipFile) -> bool:
@@ -106,7 +95,7 @@ def _asks_to_be_computed(archive: zipfile.ZipFile) -> bool:
     return any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts)
 
 
-def _xls(raw: bytes) -> Book:
+def _xls(raw: bytes) -> dict[str, Table]:
     import xlrd
 
     def content(cell: Any) -> Cell:
@@ -118,8 +107,16 @@ def _xls(raw: bytes) -> Book:
             return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
         return _cell(cell.value)
 
-    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO(), ragged_rows=True)
-    return {
-        sheet.name: list(filled_rows(enumerate((map(content, row) for row in sheet.get_rows()), 1)))
-        for sheet in book.sheets()
-    }
+    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO(), ragged_rows=True, formatting_info=True)
+    in_per_cent = {i for i, xf in enumerate(book.xf_list) if _PERCENT.match(book.format_map[xf.format_key].format_str)}
+
+    def table(sheet: Any) -> Table:
+        rows = list(enumerate(sheet.get_rows(), 1))
+        return Table(
+            [(number, list(map(content, row))) for number, row in rows].copy,
+            hidden={i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden},
+            percentages={(i, j) for i, row in rows for j, cell in enumerate(row) if cell.xf_index in in_per_cent},
+            merged={(i + 1, j) for i, _, j, _ in sheet.merged_cells},
+        )
+
+    return {sheet.name: table(sheet) for sheet in book}

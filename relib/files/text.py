@@ -1,69 +1,49 @@
-"""A text file as a table. This module decides what separates its columns, and pandas parses it."""
+"""A text file as a table. This module decides what separates its columns, and `csv` parses it."""
 
+import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import pairwise
-
-import pandas as pd
+from contextlib import suppress
 
 from ..errors import InputError
 from .aligned import lines_alike, tabbed
-from .cells import Block, Table, filled_rows, head_of, is_comment, is_rule, is_unit, key, uncommented
-from .numbers import is_number
+from .cells import Table, is_comment, is_rule, is_unit, key, uncommented, without_affixes
+from .keywords import Keywords
+from .numbers import counts_up, is_number
 
 SPACES, NOTHING = " ", ""  # as separators: any run of blanks; and each line is one cell
 _MARKS = "\t;|"  # separators that, unlike the comma and the space, are never part of a number
-_NEVER_WRITTEN = "\x1f"  # stands for NOTHING, since pandas needs some character
+_NEVER_WRITTEN = "\x1f"  # stands for NOTHING, since csv needs some character
 _SAMPLE_LINES = 300  # from each end of the file, for telling the separator
 _SAMPLE_WIDTH = 1000  # characters of each that are enough for that
 _TITLES = 2  # so few lines above a table, alike in their words and numbers, are no table themselves
-_COUNTED = 5  # results that go up by one this often are not there by chance
-_BLOCK_CELLS = 200_000  # about 15 MB as Python strings
-_HEAD_BLOCK_ROWS = 250  # small, since little of a file is needed for its head
 
 
 def text_table(
-    text: str, column: str | int | None, separator: str | None, decimal: str | None, skip_rows: int, skip_footer: int
+    text: str, column: str | int | None, separator: str | None, decimal: str | None, given: Keywords
 ) -> Table:
     """The table in a text. Without a `separator`, the `column` and the `decimal` mark asked for help to tell it."""
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
         raise InputError("it is a web page or XML, whatever it is called: open it, and save it as CSV or xlsx")
     if declared := re.match(r"sep=(.)(?=\n)", text):  # Excel's way of naming the separator
         separator, text = separator or declared[1], text[declared.end() :]
-    text = _without_ends(text, skip_rows, skip_footer)
+    text = without_affixes(_without_ends(text, given), given.affixes)
     if separator is None:
         separator = _separator(_sample(text), column, decimal)
     if separator == SPACES:
         text, separator = tabbed(text), "\t"
-    elif not separator.isascii():  # pandas wants one byte
-        text, separator = text.replace(separator, "\t"), "\t"
-
-    delimiter = separator or _NEVER_WRITTEN
-    widest = 1 + max(line.count(delimiter) for line in _ends(text))
-    first_blocks = _blocks(text, delimiter, widest, _HEAD_BLOCK_ROWS)
-    head = head_of(row for numbers, cells in first_blocks for row in filled_rows(zip(numbers, cells)))
-
-    def blocks(least_width: int) -> Iterator[Block]:
-        return _blocks(text, delimiter, max(least_width, widest))
-
-    return Table(head, blocks, usual_point=None if separator == ";" else ".")
+    return Table(lambda: _rows(text, separator or _NEVER_WRITTEN), usual_point=None if separator == ";" else ".")
 
 
-def _without_ends(text: str, top: int, foot: int) -> str:
+def _without_ends(text: str, given: Keywords) -> str:
     """The text with its first lines blanked, so that rows keep their numbers, and without its last filled lines."""
-    if top:
-        *skipped, rest = (text + "\n").split("\n", top)
+    *skipped, rest = text.split("\n", given.top) if given.top <= text.count("\n") else [""]
+    if not (given.rows and any(line.count('"') % 2 for line in skipped)):  # a listed row may be several lines
         text = "\n" * len(skipped) + rest
-    for _ in range(min(foot, len(text))):
+    for _ in range(min(given.footer or 0, len(text))):
         text = text.rstrip(f"{_MARKS}, \n").rpartition("\n")[0]
     return text
-
-
-def _ends(text: str) -> list[str]:
-    """The first lines and the last: all of them, if they are few."""
-    *first, rest = text.strip("\n").split("\n", _SAMPLE_LINES)
-    return first + rest.rsplit("\n", _SAMPLE_LINES)[-_SAMPLE_LINES:]
 
 
 def _sample(text: str) -> list[str]:
@@ -74,7 +54,9 @@ def _sample(text: str) -> list[str]:
             return re.sub("[, ]", "", quoted[1])
         return re.sub(rf"[{_MARKS}, \n]", "_", quoted[1])
 
-    sample = re.sub(r'"([^"]*)"', tamed, "\n".join(line[:_SAMPLE_WIDTH] for line in _ends(text)))
+    *first, rest = text.strip("\n").split("\n", _SAMPLE_LINES)
+    ends = first + rest.rsplit("\n", _SAMPLE_LINES)[-_SAMPLE_LINES:]
+    sample = re.sub(r'"([^"]*)"', tamed, "\n".join(line[:_SAMPLE_WIDTH] for line in ends))
     return [line for line in sample.split("\n") if line.strip()]
 
 
@@ -123,7 +105,7 @@ def _spaces_separate(lines: list[str], spaced: list[str], column: str | int | No
         has_one_name = header and (isinstance(column, str) or not header_fits or is_unit(names[-1]))
         if ungrouped or has_one_name:
             return False
-        choice = f"column={names[-1]!r}" if header else "column=1"
+        choice = f"column={names[-1]!r}" if header and column is None else 'separator=" "'
         raise InputError(
             f'{spaced[0]!r} could be one number or two: give {choice} if spaces separate columns, or separator="" '
             "if they set off thousands"
@@ -151,59 +133,30 @@ def _commas_separate(lines: list[str], column: str | int | None, decimal: str | 
     header = _header_above(lines, lines[start]).rstrip(", ")
     if isinstance(column, str):
         return "," in header and key(column) != key(header)
-    counts_up = _counts_up([line.partition(",")[0] for line in results[:_COUNTED]])
+    numbered = counts_up([line.partition(",")[0] for line in results])
     if "," in header:
         may_be_prose = ", " in header and ", " not in "".join(results)  # as in "Load, kN"
-        if counts_up or not may_be_prose:
+        if numbered or not may_be_prose:
             return True
-    elif header and not counts_up and not lines[start - 1].startswith("#"):
+    elif header and not numbered and not lines[start - 1].startswith("#"):
         return False
     if decimal is None and column != 1:
-        raise InputError(f'{results[0]!r} could be one number or two: give decimal=",", or decimal="." and a column=')
+        raise InputError(f'{results[0]!r} could be one number or two: give decimal="," if one, or decimal="." if two')
     return True
 
 
-def _counts_up(cells: list[str]) -> bool:
-    """Whether these are row numbers or years."""
-    counts = [int(cell) for cell in cells if cell.isdecimal()]
-    return len(counts) == _COUNTED and all(later == earlier + 1 for earlier, later in pairwise(counts))
-
-
-def _blocks(text: str, delimiter: str, width: int, rows: int | None = None) -> Iterator[Block]:
-    """The first columns as text, some rows at a time. A row that is short is filled out with empty cells."""
-    ruler = delimiter.join(f"c{j}" for j in range(width + 1))  # a header of our own tells pandas the width
-    count = 0
-    try:
-        with pd.read_csv(
-            io.BytesIO(f"{ruler}\n{text}".encode(errors="replace")),
-            sep=delimiter,
-            usecols=range(width),
-            index_col=False,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-            chunksize=rows or max(_BLOCK_CELLS // (width + 1), _HEAD_BLOCK_ROWS),
-        ) as chunks:
-            for chunk in chunks:
-                count += len(chunk)
-                yield chunk.index.to_numpy() + 1, chunk.to_numpy()
-    except pd.errors.ParserError as error:
-        _check_quotes(text, delimiter)
-        raise InputError(f"it cannot be split into cells ({error}): save it again as CSV") from None
-    if count < text.count("\n", 0, -1) + 1:
-        _check_quotes(text, delimiter)
-
-
-def _check_quotes(text: str, delimiter: str) -> None:
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """A quoted cell may run over several lines. Refuse one that seems to have swallowed rows of results."""
-    mark = re.escape(delimiter)
-    for quoted in re.finditer(rf'(?<![^\n{mark}]) *"(?P<cell>(?:[^"]|"")*+)(?P<end>" *(?=[\n{mark}]|\Z))?', text):
-        lines = quoted["cell"].split("\n")
-        if len(lines) == 1 and quoted.end() < len(text):
-            continue
-        with_numbers = sum(any(is_number(cell.strip()) for cell in line.split(delimiter)) for line in lines)
-        if not quoted["end"] or with_numbers > 1:
-            row = text.count("\n", 0, quoted.start()) + 1
-            raise InputError(f"row {row}: a quotation mark that is not closed may have swallowed the rows below it")
+    lines = io.TextIOWrapper(io.BytesIO(f"{text}\n\n".encode(errors="replace")), "utf-8")  # smaller than a StringIO
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line, last_line = 0, text.count("\n") + 2
+    with suppress(csv.Error):  # a cell of endless length
+        for number, cells in enumerate(reader, 1):
+            if reader.line_num > line + 1:
+                inside = (part.split(delimiter) for cell in cells if "\n" in cell for part in cell.split("\n"))
+                if reader.line_num == last_line or sum(any(is_number(c.strip()) for c in row) for row in inside) > 1:
+                    break
+            line = reader.line_num
+            yield number, cells
+    if line < last_line:
+        raise InputError(f"row {line + 1}: a quotation mark that is not closed may have swallowed the rows below it")

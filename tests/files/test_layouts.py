@@ -14,7 +14,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import relib as rl
-from relib.files import text
 
 pytestmark = pytest.mark.filterwarnings("error::relib.errors.DoubtWarning")
 
@@ -235,8 +234,7 @@ def test_an_open_quotation_swallows_no_rows(read):
         read(LABELLED.replace("B,", '"B,').replace("D,", 'D",'))
 
 
-def test_blocks_join_up(read, monkeypatch):
-    monkeypatch.setattr(text, "_BLOCK_CELLS", 1)
+def test_rows_far_below_the_head_are_judged_too(read):
     values = np.concatenate([np.arange(3000.0) % 7, np.random.default_rng(0).normal(3, 1, 500).round(2)])
     lines = ["id;fc", *(f"C{i};{value:g}".replace(".", ",") for i, value in enumerate(values))]
     assert read("\n".join(lines)).tolist() == values.tolist()
