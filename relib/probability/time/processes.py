@@ -53,23 +53,14 @@ class PulseProcess:
             When each event comes, and its size. A pulse's first is at time 0.
         """
         rng = generator(seed)
-        times = self._times(_scalar("years", years), rng)
+        years = _scalar("years", years)
+        events = np.sort(rng.uniform(0, years, rng.poisson(self.rate * years)))
+        times = np.append(0, events) if self._lasts else events
         return times, self.size.sample(len(times), rng)
-
-    def _events(self, years: float, rng: np.random.Generator) -> np.ndarray:
-        return np.sort(rng.uniform(0, years, rng.poisson(self.rate * years)))
-
-    def _times(self, years: float, rng: np.random.Generator) -> np.ndarray:
-        """The times at which the load takes a size."""
-        return np.append(0, self._events(years, rng))
 
     def _at_start(self, n: int, rng: np.random.Generator) -> np.ndarray:
         """The load at time 0, in n histories."""
-        return self.size.sample(n, rng)
-
-    def _left_of(self, loads: np.ndarray) -> np.ndarray:
-        """What is left of these loads a moment later."""
-        return loads
+        return self.size.sample(n, rng) if self._lasts else np.zeros(n)
 
 
 class ShockProcess(PulseProcess):
@@ -99,15 +90,6 @@ class ShockProcess(PulseProcess):
             The largest shock in that period, in the load's unit. It is 0 if none comes.
         """
         return _LargestShock(self.size, self.rate * _scalar("years", years))
-
-    def _times(self, years: float, rng: np.random.Generator) -> np.ndarray:
-        return self._events(years, rng)
-
-    def _at_start(self, n: int, rng: np.random.Generator) -> np.ndarray:
-        return np.zeros(n)
-
-    def _left_of(self, loads: np.ndarray) -> np.ndarray:
-        return np.zeros_like(loads)
 
 
 class _LargestShock(Variable):
@@ -260,6 +242,7 @@ def _maxima(
                 renewed = whose == watched.index(name)
             else:  # it has had at least one event of its own during the gap
                 renewed = rng.standard_exponential(n) < process.rate * gap
-            loads[name] = process._left_of(loads[name])
+            if not process._lasts:
+                loads[name] = np.zeros(n)
             loads[name][renewed] = process.size.sample(int(renewed.sum()), rng)
         np.maximum(largest, effect(), out=largest, where=running)

@@ -55,12 +55,6 @@ class Normal(LocationScale, name="normal"):
 
     _standard, _paper = StandardNormal(), "normal"
 
-    def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
-        return mean, std
-
-    def _moments(self) -> tuple[Any, Any]:
-        return self._location, self._scale
-
 
 class LogNormal(LocationScale, name="lognormal"):
     """A variable whose logarithm is normal. The moments are those of X itself, not of ln X.
@@ -125,13 +119,6 @@ class Gumbel(LocationScale, name="gumbel"):
     def scale(self) -> Values:
         """The scale of F, in the variable's unit."""
         return self._scale
-
-    def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
-        scale = std * np.sqrt(6) / np.pi
-        return mean - np.euler_gamma * scale, scale
-
-    def _moments(self) -> tuple[Any, Any]:
-        return self._location + np.euler_gamma * self._scale, self._scale * np.pi / np.sqrt(6)
 
 
 class _LogExtreme(LocationScale):

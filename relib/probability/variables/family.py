@@ -29,7 +29,6 @@ class Family(Variable):
         if name is not None:
             cls._name = name
             FAMILIES[name] = cls
-            cls._law = cls._standard  # type: ignore[attr-defined]
 
     @classmethod
     def _straightened(cls, x: Any) -> Any:
@@ -40,7 +39,7 @@ class Family(Variable):
 class LocationScale(Family):
     """A family of two parameters: a location and a scale, of x or of ln x. Its mean and its std pick out one member.
 
-    It gives `_moments()`, the mean and the std from the location and the scale, and `_match(mean, std)`, the reverse.
+    The moments of x follow from those of `_standard`. A family of ln x must give its own `_match` and `_moments`.
     """
 
     cov = Parameter()
@@ -68,10 +67,15 @@ class LocationScale(Family):
         return super()._edited(changes)
 
     def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
-        raise NotImplementedError
+        """The location and the scale that give these moments."""
+        assert not self._logarithmic
+        scale = std / self._standard.std
+        return mean - scale * self._standard.mean, scale
 
     def _moments(self) -> tuple[Any, Any]:
-        raise NotImplementedError
+        """The mean and the standard deviation that the location and the scale give."""
+        assert not self._logarithmic
+        return self._location + self._scale * self._standard.mean, self._scale * self._standard.std
 
     def _with_moments(self, mean: Any, std: Any) -> Variable:
         if not np.isfinite(self.std).all():

@@ -12,7 +12,6 @@ from ...errors import InputError, _choice, _count, _finite, _has_masked, _warn
 from .families import FAMILIES
 from .variable import Variable
 
-ALL_FAMILIES = FAMILIES
 _POSITIONS = {"weibull": 0.0, "median": 0.3, "blom": 0.375, "cunnane": 0.4, "gringorten": 0.44, "hazen": 0.5}
 _NO_SCATTER = 1e-14  # a range that is only rounding, as a share of the values' size
 _INCREDIBLE = 1e-9  # a fit denies a value if samples from the fit would reach so far out less often than this

@@ -14,20 +14,17 @@ from scipy.special import betaln, erfcx, log_ndtr, logsumexp, ndtr, ndtri, softm
 class StandardNormal:
     """F(y) = Φ(y)."""
 
+    cdf, ppf = staticmethod(ndtr), staticmethod(ndtri)
+    mean, std = 0.0, 1.0
+
     def pdf(self, y: Any) -> Any:
         return np.exp(-y * y / 2) / np.sqrt(2 * np.pi)
 
     def logpdf(self, y: Any) -> Any:
         return -(y * y + np.log(2 * np.pi)) / 2
 
-    def cdf(self, y: Any) -> Any:
-        return ndtr(y)
-
     def sf(self, y: Any) -> Any:
         return ndtr(-y)
-
-    def ppf(self, p: Any) -> Any:
-        return ndtri(p)
 
     def isf(self, q: Any) -> Any:
         return -ndtri(q)
@@ -46,6 +43,8 @@ def tail_mean(x: Any) -> Any:
 
 class StandardGumbel:
     """F(y) = exp(−exp(−y))."""
+
+    mean, std = np.euler_gamma, np.pi / np.sqrt(6)
 
     def pdf(self, y: Any) -> Any:
         return np.exp(self.logpdf(y))

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.filterwarnings("error::relib.DoubtWarning")
 QUAKES = rl.ShockProcess(6.1, rl.TruncatedPowerLaw(20, 860, 2.9307))
 
 
-def test_simulated_shocks_follow_the_exact_law():
+def test_simulated_shocks_follow_the_exact_distribution():
     maxima = rl.lifetime_maximum(lambda a: a, {"a": QUAKES}, 50, 20_000, seed=1)
     assert stats.kstest(maxima, QUAKES.maximum(50).cdf).pvalue > 0.01
     assert QUAKES.maximum(50).mean == approx(maxima.mean(), rel=0.015)
@@ -19,7 +19,7 @@ def test_simulated_shocks_follow_the_exact_law():
     assert np.mean(maxima > strength.sample(20_000, seed=0)) == approx(pf, abs=3 * np.sqrt(pf / 20_000))
 
 
-def test_simulated_pulses_follow_the_exact_law():
+def test_simulated_pulses_follow_the_exact_distribution():
     size = rl.Gumbel(1, cov=0.2)
     maxima = rl.lifetime_maximum(lambda q: q, {"q": rl.PulseProcess(0.5, size)}, 4, 20_000, seed=0)
     assert stats.kstest(maxima, lambda x: size.cdf(x) * np.exp(-2 * size.sf(x))).pvalue > 0.01

@@ -43,10 +43,10 @@ def test_gev_agrees_with_openturns(shape):
 @pytest.mark.parametrize("method", ["mle", "moments", "paper"])
 @pytest.mark.parametrize("family", FACTORIES)
 def test_fits_recover_the_law_in_any_unit(family, method):
-    law = FACTORIES[family][0](10, cov=0.15)
-    sample = law.sample(20_000, seed=3)
+    truth = FACTORIES[family][0](10, cov=0.15)
+    sample = truth.sample(20_000, seed=3)
     fitted = rl.fit(sample, family, method).ppf(0.9)
-    assert fitted == approx(law.ppf(0.9), rel=0.01)
+    assert fitted == approx(truth.ppf(0.9), rel=0.01)
     assert [rl.fit(unit * sample, family, method).ppf(0.9) / unit for unit in (1e-9, 1e9)] == approx([fitted] * 2)
 
 
@@ -59,10 +59,10 @@ def test_gev_ignores_unit_and_datum(method):
 
 
 def test_an_upper_tail_fit_ignores_the_rest():
-    law = rl.Frechet(10, cov=0.4)
-    sample = law.ppf(rl.plotting_positions(200))
+    truth = rl.Frechet(10, cov=0.4)
+    sample = truth.ppf(rl.plotting_positions(200))
     sample[:100] /= 2
-    assert rl.fit(sample, "frechet", "paper", above=law.ppf(0.5)).ppf([0.5, 0.99]) == approx(law.ppf([0.5, 0.99]))
+    assert rl.fit(sample, "frechet", "paper", above=truth.ppf(0.5)).ppf([0.5, 0.99]) == approx(truth.ppf([0.5, 0.99]))
 
 
 def test_a_gev_by_moments_has_the_samples_moments():

@@ -17,8 +17,8 @@ pytestmark = pytest.mark.filterwarnings("error::relib.errors.DoubtWarning")
 CYLINDERS = rl.LogNormal(33, cov=0.14).sample(30, seed=1)
 LEVELS = rl.GEV(4, 0.2, 0.05).sample(50, seed=2)
 
-# SciPy's law from a width w and a shape, with the p quantile put at q.
-SCIPY_LAWS = {
+# SciPy's distribution from a width w and a shape, with the p quantile put at q.
+SCIPY_TWINS = {
     "normal": lambda q, p, w: (stats.norm, q - w * stats.norm.ppf(p), w),
     "lognormal": lambda q, p, w: (stats.lognorm, w, 0, q / stats.lognorm.ppf(p, w)),
     "gumbel": lambda q, p, w: (stats.gumbel_r, q - w * stats.gumbel_r.ppf(p), w),
@@ -32,15 +32,15 @@ def profile_likelihood(sample, family, p, quantile):
     """A second method: SciPy's densities, climbed by a simplex."""
 
     def cost(free):
-        law, *parameters = SCIPY_LAWS[family](quantile, p, np.exp(free[0]), *free[1:])
-        return min(-law.logpdf(sample, *parameters).sum(), 1e9)
+        truth, *parameters = SCIPY_TWINS[family](quantile, p, np.exp(free[0]), *free[1:])
+        return min(-truth.logpdf(sample, *parameters).sum(), 1e9)
 
     start = [np.log(0.2), -0.1] if family == "gev" else [np.log(0.2)]
     return -minimize(cost, start, method="Nelder-Mead", options={"fatol": 1e-6, "xatol": 1e-4}).fun
 
 
 @pytest.mark.parametrize("p, confidence", [(0.99, 0.95), (0.05, 0.8)])
-@pytest.mark.parametrize("family", SCIPY_LAWS)
+@pytest.mark.parametrize("family", SCIPY_TWINS)
 def test_the_likelihood_falls_by_half_of_chi_squared_at_each_end(family, p, confidence):
     fitted = rl.fit(LEVELS, family)
     low, high = rl.quantile_interval(LEVELS, family, p, confidence)
@@ -112,7 +112,7 @@ def test_the_next_value_falls_below_the_five_percent_point_one_time_in_twenty():
     assert np.mean(following < points) == approx(0.05, abs=3 * np.sqrt(0.05 * 0.95 / 3000))
 
 
-def test_predictive_is_students_law():
+def test_predictive_is_students_distribution():
     x = CYLINDERS[:6]
     ours, theirs = rl.predictive(x, "normal"), stats.t(5, x.mean(), x.std(ddof=1) * np.sqrt(7 / 6))
     for method in ("pdf", "cdf", "sf"):
@@ -129,7 +129,7 @@ def test_five_cylinders_cost_safety_in_a_model():
         scores = stats.norm.ppf(rl.plotting_positions(n))
         strength = rl.predictive(33 * np.exp(0.14 * scores / scores.std(ddof=1)), "lognormal")
         logarithm = stats.t(n - 1, np.log(33), 0.14 * np.sqrt(1 + 1 / n))
-        exact, _ = quad(lambda s, law=logarithm: load.pdf(s) * law.cdf(np.log(s)), 1, 80)
+        exact, _ = quad(lambda s, truth=logarithm: load.pdf(s) * truth.cdf(np.log(s)), 1, 80)
         model = rl.Model(lambda R, S: R - S, {"R": pickle.loads(pickle.dumps(strength)), "S": load})
         sampled = rl.failure_probability(model, cov=0.02, seed=0)
         assert sampled.pf == approx(exact, abs=4 * sampled.std_error)

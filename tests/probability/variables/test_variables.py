@@ -40,8 +40,8 @@ def test_both_tails_keep_their_digits(family):
 )
 def test_quantiles_agree_with_openturns(ours, theirs):
     ot = pytest.importorskip("openturns")
-    law = getattr(ot, theirs)(10, 3).getDistribution()
-    assert ours(10, std=3).ppf([0.01, 0.7]) == approx([law.computeQuantile(p)[0] for p in (0.01, 0.7)], rel=1e-5)
+    truth = getattr(ot, theirs)(10, 3).getDistribution()
+    assert ours(10, std=3).ppf([0.01, 0.7]) == approx([truth.computeQuantile(p)[0] for p in (0.01, 0.7)], rel=1e-5)
 
 
 def test_gev_shape_is_the_opposite_of_scipys():
