@@ -347,7 +347,7 @@ def _beam(scope: _Scope, check: bool, **given: Any) -> list[np.ndarray]:
     """The arguments as float arrays of one shape, in order. A shear span of None counts as a long one."""
     stated = {name: value for name, value in given.items() if name != "a" or value is not None}
     if not check:
-        stated |= {name: value.astype(float).filled(np.nan) for name, value in stated.items() if np.ma.isMA(value)}
+        stated |= {name: np.ma.filled(1.0 * value, np.nan) for name, value in stated.items() if np.ma.isMA(value)}
     beam = dict(zip(stated, np.broadcast_arrays(*Arguments(**stated).arrays)))
     if check:
         for name, value in stated.items():

@@ -85,7 +85,7 @@ def sensitivities(model: Model) -> "pd.DataFrame":
             change = a[i] * dx / dx_dz
             if i in series:
                 d_series = hermite_series(name, more) - hermite_series(name, less)
-                for j in np.flatnonzero(linked[i]):
+                for j in np.flatnonzero(linked[i]).tolist():
                     dP = polyval(C[:, i, j], d_series * series[j], tensor=False)
                     dP_dr = polyval(C[:, i, j], polyder(series[i] * series[j]), tensor=False)
                     change += found.beta * a[i] * a[j] * dP / dP_dr

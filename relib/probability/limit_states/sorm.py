@@ -122,8 +122,7 @@ def _broad_curvatures(
     """Those of parabolas that meet g = 0 a standard deviation along each axis; the `local` where g cannot tell."""
     outwards = (np.where(found.beta < 0, 1, -1) * found.alpha)[:, None]
     on_paraboloid = np.stack([axes, -axes], axis=1) + (found.u[:, None] + outwards * local / 2)[:, None]
-    with g.probing():
-        inner, outer = (g(on_paraboloid + side * _BAND * outwards[:, None], cases) for side in (-1, 1))
+    inner, outer = (g(on_paraboloid + side * _BAND * outwards[:, None], cases) for side in (-1, 1))
     beyond = _BAND * (inner + outer) / (inner - outer)
     return local + np.where(np.isfinite(beyond), beyond, 0).sum(axis=0)
 

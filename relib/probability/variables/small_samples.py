@@ -1,7 +1,7 @@
 """What a small sample leaves uncertain: an interval for a quantile, and the distribution of the next value."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from scipy.special import chdtri
 
 from ...errors import ConvergenceError, InputError, _finite, _scalar, _warn
 from .families import FAMILIES, LogNormal, Normal
+from .family import Family
 from .fitting import check_sign, checked_sample, fit, named, sample_values
 from .standard import Student
 from .variable import Values, Variable
@@ -151,7 +152,7 @@ class _Profile:
     """
 
     def __init__(self, x: np.ndarray, family: str) -> None:
-        self.fitted: Any = fit(x, family)
+        self.fitted = cast(Family, fit(x, family))
         t = self.fitted._straightened(x)
         self.centre, self.spread = t.mean(), t.std()
         self.z = (t - self.centre) / self.spread
