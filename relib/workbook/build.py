@@ -42,7 +42,7 @@ def build(
     if style is not None:
         from ..report.style import find_style  # only here, since it loads matplotlib
 
-        settings["RELIB_STYLE"] = str(Path(find_style(style)).resolve())  # the kernels work in another folder
+        settings["RELIB_STYLE"] = str(find_style(style))
     out = (out or (Path.cwd() if is_installed(root) else root) / "figures").resolve()
     check_writable(out)
     claims.read_rows(out / claims.LEDGER)

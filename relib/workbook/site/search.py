@@ -18,6 +18,7 @@ from sphinx.application import Sphinx
 
 _PART = (nodes.section, addnodes.desc)
 _ONE_LINE_OF_SYMBOLS = {"math", "mrow", "mi", "mn", "mo", "mtext", "mspace", "msub"}
+_BREAK = re.compile(r"<(t[dh]|p|br|li)\b")
 _UNSEARCHED = {"files", "solution", "tag_hide-cell", "toctree-wrapper"}  # classes
 
 
@@ -30,9 +31,10 @@ class SearchIndex:
     def read(self, app: Sphinx, doctree: nodes.document, name: str) -> None:
         page = _line(_words(app.env.titles[name]))
         for part in doctree.findall(lambda node: isinstance(node, _PART)):
-            heading, *body = part.children if isinstance(part, nodes.section) else (part[0], part[-1])
             is_section = isinstance(part, nodes.section)
-            if not (anchors := (part if is_section else heading)["ids"]):
+            heading, *body = part.children
+            anchors = (part if is_section else heading)["ids"]
+            if not anchors or (name == "ledger" and part.parent is not doctree):  # the notebooks have those rows
                 continue
             pieces = [piece for node in body for piece in _pieces(node)]
             self._entries.append(
@@ -71,7 +73,8 @@ def _words(node: nodes.Node) -> str:
     if isinstance(node, nodes.math | nodes.math_block):
         return _symbols(node.astext())
     if isinstance(node, nodes.raw):
-        return html.unescape(nh3.clean(node.astext().replace("<", " <"), tags=set()))
+        spaced = _BREAK.sub(r" \g<0>", node.astext()).replace("<sup>", "^")
+        return html.unescape(nh3.clean(spaced, tags=set()))
     return "".join(map(_words, node.children))
 
 

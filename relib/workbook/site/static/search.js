@@ -27,7 +27,7 @@
     const source = anyWord.test(text) || !anyWord.test(code) ? text : code;
     const match = source.search(count(source, phrase) ? phrase : anyWord);
     const start = match > SNIPPET.before ? Math.min(source.indexOf(" ", match - SNIPPET.before) + 1 || match, match) : 0;
-    const end = start + SNIPPET.length;
+    const end = start + SNIPPET.length + Math.max(source.substr(start + SNIPPET.length, 20).indexOf(" "), 0);
     return (start ? "… " : "") + source.slice(start, end) + (end < source.length ? " …" : "");
   };
 
