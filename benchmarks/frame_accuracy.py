@@ -1,11 +1,13 @@
-"""Are the error bars of `simulate_collapse` honest, frame by frame? And is `unzip` right on mixed frames?
+"""Are the error bars of `simulate_collapse` honest, frame by frame? Is `unzip` right on mixed frames?
 
+And how long does a design chart take? `--charts` asks that alone.
 Run `python -m benchmarks.frame_accuracy`. It takes about ten minutes on one core; `--seeds 40` gives a first look.
 """
 
 import argparse
+import time
 from collections.abc import Callable, Iterator
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ import relib as rl
 import relib.structures as st
 from relib.probability.variables.families import Variable
 from relib.structures.frames.pushover import collapses
+from relib.structures.frames.shear_target import Method
 
 QUAKE = rl.Normal(1, cov=0.7)  # Saikawa's load
 STEADY = rl.Normal(1, cov=0.1)  # so little scatter that the strengths decide
@@ -125,7 +128,7 @@ def coverage_rows(seeds: int = 400, only: str = "") -> Iterator[list[str]]:
 
 
 def unzipping_rows() -> Iterator[list[str]]:
-    """`unzip` over `simulate_collapse`, each to 0.5%, by the targets in bending and shear. A star marks a doubt."""
+    """`unzip` over `simulate_collapse`, each to 0.5%, by the targets in bending and shear. A star: it was widened."""
     targets = [(1, 2), (2, 3), (2, 4), (3, 5)]
     yield ["Frame", *(f"Targets {bending} and {shear}" for bending, shear in targets)]
     for name, size in (SAIKAWA_FRAMES | {"2 × 2": (2, 2), "2 × 3": (2, 3), "3 × 2": (3, 2)}).items():
@@ -133,17 +136,31 @@ def unzipping_rows() -> Iterator[list[str]]:
         for bending, shear in targets:
             model = st.design_frame(shared, QUAKE, bending=bending, shear=shear)
             found, true = st.unzip(model, cov=0.005), st.simulate_collapse(model, cov=0.005, seed=1)
-            cells.append(f"{found.pf / true.pf:.3f}{'*' if found.doubts else ''}")
+            cells.append(f"{found.pf / true.pf:.3f}{'' if found.method == 'β-unzipping' else '*'}")
         yield [name, *cells]
+
+
+def chart_rows() -> Iterator[list[str]]:
+    """The processor time of `design_curves`, and how far its readings lie from `least_shear_target`'s."""
+    yield ["Storeys × bays", "Method", "Time (s)", "Greatest gap in the shear target"]
+    methods: list[Method] = ["paper", "simulation"]
+    for size, method in product([(1, 1), (3, 2), (5, 3)], methods):
+        start = time.process_time()
+        curves = st.design_curves(frame(*size), QUAKE, method=method)
+        seconds = time.process_time() - start
+        solved = {t: st.least_shear_target(frame(*size), QUAKE, t, method=method, seed=1) for t in (1.1, 1.9, 2.9)}
+        gap = max(abs(curves.reading(target).shear - least) for target, least in solved.items())
+        yield ["{} × {}".format(*size), method, f"{seconds:.1f}", f"{gap:.3f}"]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=400)
     parser.add_argument("--only", default="", help="run the problems with this in their name, and skip unzip")
+    parser.add_argument("--charts", action="store_true", help="time the design charts, and do nothing else")
     arguments = parser.parse_args()
-    for row in coverage_rows(arguments.seeds, arguments.only):
+    tables = [chart_rows()] if arguments.charts else [coverage_rows(arguments.seeds, arguments.only)]
+    if not arguments.charts and not arguments.only:
+        tables += [unzipping_rows(), chart_rows()]
+    for row in chain(*tables):
         print("|", " | ".join(row), "|", flush=True)
-    if not arguments.only:
-        for row in unzipping_rows():
-            print("|", " | ".join(row), "|", flush=True)

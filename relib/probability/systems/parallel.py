@@ -53,7 +53,7 @@ def parallel_pf(betas: Betas, correlation: ArrayLike, seed: Seed = 0) -> float:
     # 1. Write the margins as Y = rows·Z in independent normals Z, and find the nearest Z that fails them all.
     beta, matrix = checked_margins(betas, correlation)
     rows = square_root(matrix)
-    multipliers = _design_multipliers(rows, beta)
+    multipliers = design_multipliers(rows, beta)
     only_touch = (matrix < _OPPOSITE) & (np.add.outer(beta, beta) >= 0)
     if multipliers is None or only_touch.any():
         return 0.0
@@ -131,7 +131,7 @@ def _truncated_normal(low: np.ndarray, high: np.ndarray, uniforms: np.ndarray) -
     return np.where(mirrored, -values, values), log_beyond_near + np.log(share)
 
 
-def _design_multipliers(rows: np.ndarray, beta: np.ndarray) -> np.ndarray | None:
+def design_multipliers(rows: np.ndarray, beta: np.ndarray) -> np.ndarray | None:
     """λ ≥ 0 such that rowsᵀ·λ is the nearest Z with rows·Z ≥ β. None if there is none that could matter.
 
     This is Lawson and Hanson's (1974) least-distance problem. Its residual is 1/√(1 + |Z|²).

@@ -42,7 +42,7 @@ def mean_over_frames(
     if not pf > 0:
         raise ConvergenceError(f"none of {mean.evaluations:,} frames could fail: the load never reaches their strength")
     if not error <= cov * pf:
-        raise ConvergenceError(f"{mean.n:,} frames gave Pf = {pf:.1e} ± {error:.0e}: ask for a larger cov")
+        raise ConvergenceError(f"{mean.n:,} frames gave Pf = {pf:.1e} ± {error:.0e}, short of a c.o.v. of {cov:g}")
     return mean
 
 

@@ -1,8 +1,8 @@
 """The search of β-unzipping (Thoft-Christensen and Murotsu 1986): a tree of the likeliest sequences of failures.
 
 The textbook search ranks failures by their indices. With brittle columns that is not enough, since the order of
-failures then matters, and the order of the indices is seldom the one that a weak frame takes. So a few hundred weak
-frames go through the tree as scouts, and the branches that they take are followed too.
+failures then matters, and the order of the indices is seldom the one that a weak frame takes. So a few hundred sampled
+weak frames are traced through the tree, and the branches that they take are followed too.
 """
 
 from collections.abc import Hashable
@@ -16,7 +16,7 @@ from .frame_model import FrameModel
 
 _DIGITS = 7  # indices are rounded, so that ties by symmetry break alike on every machine
 _FAST_GROWTH = 3  # a level this many times the last will be followed by larger ones still
-_SCOUTED_PER_KEPT = 2  # scouted states at each depth, over `keep`: twice as many again gained nothing on small frames
+_VISITED_PER_KEPT = 2  # states that sampled frames reach at each depth, over `keep`: more gained nothing
 
 
 class Branch(NamedTuple):
@@ -29,7 +29,7 @@ class Branch(NamedTuple):
     beta: float  # the largest index on the way here
     detour: float  # how far, in sum, the indices on the way lay above the least on offer
     brittle: bool  # whether a column has broken, here or on the way
-    scouts: np.ndarray  # the numbers of those that take this branch
+    samples: np.ndarray  # the numbers of the sampled frames that take this branch
 
     @property
     def site(self) -> int:
@@ -46,9 +46,9 @@ class Node(NamedTuple):
 class FailureTree:
     """The `nodes` that the search reached, with parents before their children, and the `endings` in collapse."""
 
-    def __init__(self, model: FrameModel, scouts: np.ndarray, width: float, keep: float, max_states: int) -> None:
+    def __init__(self, model: FrameModel, samples: np.ndarray, width: float, keep: float, max_states: int) -> None:
         self.model, self.width, self.keep, self.max_states = model, width, keep, max_states
-        self.scouts = scouts  # their strengths, as (variable, frame)
+        self.samples = samples  # the sampled frames' strengths, as (variable, frame)
         self.nodes = [Node(model.frame._standing(()), ways_in=[])]
         self.endings: list[Branch] = []
         self.least_beta = np.inf  # of the endings so far
@@ -87,7 +87,7 @@ class FailureTree:
         for branch in sorted((branch for node in level for branch in self._branches(node)), key=_likeliest_first):
             if self.nodes[branch.parent].state.last[branch.site]:
                 self._end([branch])
-            elif branch.scouts.size or branch.beta <= self.least_beta + self.width:
+            elif branch.samples.size or branch.beta <= self.least_beta + self.width:
                 children.setdefault(frozenset(branch.failures), []).append(branch)
         return list(children.values())
 
@@ -97,17 +97,17 @@ class FailureTree:
         if ways_in:
             failures, beta, brittle = ways_in[0].failures, ways_in[0].beta, ways_in[0].brittle
             detour = min(way.detour for way in ways_in)
-            scouts = np.concatenate([way.scouts for way in ways_in])
+            samples = np.concatenate([way.samples for way in ways_in])
         else:
             failures, beta, brittle, detour = (), -np.inf, False, 0.0
-            scouts = np.arange(self.scouts.shape[1])
+            samples = np.arange(self.samples.shape[1])
 
         sites = self.model._next_sites(state)
         if not sites.size:
             return []
-        taken = np.empty(0, int)  # which of those sites fails next in each scout
-        if scouts.size:
-            taken = self.model._failing_loads(state, sites, self.scouts[:, scouts]).argmin(axis=0)
+        taken = np.empty(0, int)  # which of those sites fails next in each sampled frame
+        if samples.size:
+            taken = self.model._failing_loads(state, sites, self.samples[:, samples]).argmin(axis=0)
         margins = self.model.frame._rows(state, sites)
         betas = self.model._betas(margins).round(_DIGITS)
 
@@ -127,7 +127,7 @@ class FailureTree:
                 beta=max(beta, float(betas[i])),
                 detour=float(detours[i]),
                 brittle=brittle or bool(is_break[i]),
-                scouts=scouts[taken == i],
+                samples=samples[taken == i],
             )
             for i in np.flatnonzero(chosen)
         ]
@@ -145,14 +145,14 @@ class FailureTree:
             )
 
     def _analyse_the_best(self, children: list[list[Branch]]) -> None:
-        """Make nodes of the children that most scouts reach, and then of the most promising, up to `keep` of a kind."""
+        """Make nodes of the children that most samples reach, and then of the most promising, up to `keep` of a kind."""
         busiest = sorted(children, key=lambda ways_in: -_traffic(ways_in))
-        room = min(_SCOUTED_PER_KEPT * self.keep, sum(_traffic(ways_in) > 0 for ways_in in children))
-        scouted, others = busiest[: int(room)], busiest[int(room) :]
+        room = min(_VISITED_PER_KEPT * self.keep, sum(_traffic(ways_in) > 0 for ways_in in children))
+        visited, others = busiest[: int(room)], busiest[int(room) :]
         kept = {True: 0, False: 0}  # with a broken column, and without
-        for rank, ways_in in enumerate(scouted + sorted(others, key=_promise)):
+        for rank, ways_in in enumerate(visited + sorted(others, key=_promise)):
             first = ways_in[0]
-            if rank >= len(scouted) and kept[first.brittle] >= self.keep:
+            if rank >= len(visited) and kept[first.brittle] >= self.keep:
                 continue
             state = self.model.frame._state(first.failures)
             if state is None:
@@ -171,7 +171,7 @@ def _likeliest_first(branch: Branch) -> tuple[float, float]:
 
 
 def _traffic(ways_in: list[Branch]) -> int:
-    return sum(way.scouts.size for way in ways_in)
+    return sum(way.samples.size for way in ways_in)
 
 
 def _promise(ways_in: list[Branch]) -> float:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import ConvergenceError, InputError, _choice, _positive, _scalar, _warn
+from ...errors import InputError, _choice, _positive, _scalar, _warn
 from ...probability.variables.families import Variable
 from ...probability.variables.seeds import Seed
 from .collapse import simulate_collapse
@@ -151,14 +151,7 @@ def design_curves(
 
 def _system_index(model: FrameModel, order: int | None, seed: Seed) -> float:
     """By stable configurations of that order, or with no order by simulated collapse."""
-    try:
-        found = (
-            vars(simulate_collapse(model, _COV, seed)) if order is None else network_estimate(model, order, _COV, seed)
-        )
-    except ConvergenceError as error:
-        # The sampler's own advice is about arguments that our callers do not take.
-        cause = str(error).removesuffix(": ask for a larger cov")
-        raise ConvergenceError(f"{cause}. Try a lower bending target, or another method=") from None
+    found = vars(simulate_collapse(model, _COV, seed)) if order is None else network_estimate(model, order, _COV, seed)
     for doubt in found["doubts"]:
         _warn(doubt)
     return found["beta"]

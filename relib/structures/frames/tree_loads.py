@@ -3,6 +3,7 @@
 import numpy as np
 
 from .failure_tree import Branch, FailureTree
+from .pushover import collapses
 
 _PRUNED, _COLLAPSE = -1, -2  # where a failure may lead, other than to a node
 
@@ -33,6 +34,13 @@ class TreeLoads:
             # Such a frame has carried `load` so far. Beyond that, the tree's weakest sequence stands in for its own.
             stand_in = np.minimum(self._weakest_mechanism(x[:, lost]), self._weakest_brittle_sequence(x[:, lost]))
             load[lost] = np.maximum(load[lost], stand_in)
+        return load
+
+    def followed_to_the_end(self, x: np.ndarray) -> np.ndarray:
+        """The same, but a frame that takes a pruned branch is pushed over in full, and needs no stand-in."""
+        load, lost = self._traced(x)
+        if lost.any():
+            load[lost] = collapses(self.model.frame._layout, self.model._by_site(x[:, lost])).load
         return load
 
     def _traced(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

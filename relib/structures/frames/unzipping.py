@@ -1,12 +1,13 @@
 """β-unzipping: find the likeliest sequences of failures, estimate Pf from them, and check what pruning cost."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Real
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...errors import InputError, _count
+from ...errors import ConvergenceError, InputError, _count
 from ...probability.limit_states.results import SamplingResult
 from ...probability.sampling.core import checked_cov
 from ...probability.sampling.mixture import Mixture
@@ -19,10 +20,15 @@ from .pushover import collapses
 from .tree_loads import TreeLoads
 from .weak_frames import collapsing_frames
 
-_SCOUTS = 512  # enough to find any branch that carries 1% of Pf
+_WIDTH, _KEEP = 1.0, 25  # of the first search, unless the user sets them
+_WIDER = 0.5  # each later search adds this to the width, and keeps twice as many states
+_MOST_SEARCHES = 6
+_SAMPLES = 512  # sampled weak frames whose orders of failure are followed: enough to find a branch with 1% of Pf
 _TOLERANCE = 0.03  # of Pf: if pruning may have moved it by more, that is a doubt
 _CHECKED_AT_ONCE = 512  # frames
-_MOST_CHECKS = 6  # such batches: a check that is still undecided then is a doubt
+_MOST_CHECKS = 6  # such batches: a check that is still undecided then has failed
+
+_Loads = Callable[[np.ndarray], np.ndarray]  # from strengths (variable, frame) to the frames' collapse loads
 
 
 class Sequence(NamedTuple):
@@ -72,28 +78,31 @@ class UnzippingResult(SamplingResult):
 
 def unzip(
     model: FrameModel,
-    width: float = 1.0,
+    width: float | Literal["auto"] = "auto",
     *,
-    keep: int | None = 25,
+    keep: int | Literal["auto"] | None = "auto",
     max_states: int = 6000,
     cov: float = 0.01,
     seed: Seed = 0,
 ) -> UnzippingResult:
     """Follow every failure whose index is within `width` of the least, until the frame collapses.
 
-    Pf comes from the margins of those sequences alone. It is then checked against a few hundred frames that are pushed
-    over in full, and the result has a doubt if pruning may have moved it by over 3%.
+    Pf comes from the margins of those sequences. It is then checked against a few hundred frames that are pushed over
+    in full. If pruning may have moved it by over 3%, the search is widened until the check passes. Where columns can
+    break, the orders of failure are too many for that, so each sampled frame that takes a pruned branch is pushed over
+    instead, and the result's `method` says so. If you set `width` or `keep`, one search is made, and a failed check is
+    a doubt.
 
     Parameters
     ----------
     model : FrameModel
         The frame, its load and its strengths.
-    width : float
+    width : float or "auto"
         How far above the least index a failure may lie, and still be followed. Hinges and shear failures are ranked
-        apart. If the columns can break, the orders that typical weak frames take are followed too.
-    keep : int or None
+        apart. If the columns can break, the orders that typical weak frames take are followed too. It starts at 1.
+    keep : int, None or "auto"
         How many states go on at each depth: this many with a broken column, and as many without; or up to twice as
-        many, if weak frames reach them. None keeps all.
+        many, if weak frames reach them. None keeps all. It starts at 25.
     max_states : int
         A search that is set to pass this many states raises ConvergenceError.
     cov : float
@@ -105,6 +114,11 @@ def unzip(
     -------
     UnzippingResult
         `pf`, `beta` and `std_error`, with the `sequences` and what pruning `dropped`.
+
+    Raises
+    ------
+    ConvergenceError
+        If no search within `max_states` passes the check.
 
     Notes
     -----
@@ -121,43 +135,69 @@ def unzip(
     2.7
     """
     model, cov, rng = checked_model(model), checked_cov(cov), generator(seed)
-    if not isinstance(width, Real) or not width >= 0:
+    may_widen = _is_auto(width) and _is_auto(keep)
+    reach = _WIDTH if _is_auto(width) else width
+    if not isinstance(reach, Real) or not reach >= 0:
         raise InputError(f"width must be zero or positive, not {width!r}")
-    most_kept = np.inf if keep is None else _count("keep", keep)
+    most_kept = _KEEP if _is_auto(keep) else np.inf if keep is None else _count("keep", keep)
+    weak = collapsing_frames(model)
 
     # 1. Search for the sequences.
-    weak = collapsing_frames(model)
-    tree = FailureTree(model, _scouts(model, weak), width, most_kept, _count("max_states", max_states))
+    for method, tree, loads in _searches(model, weak, float(reach), most_kept, _count("max_states", max_states)):
+        # 2. Average the chance of collapse that they give each frame.
+        estimate = as_estimate(mean_over_frames(model, _chance(model, loads), weak, cov, rng))
 
-    # 2. Average the chance of collapse that they give each frame.
-    tree_loads = TreeLoads(tree)
-    estimate = as_estimate(mean_over_frames(model, lambda x: model.load.sf(tree_loads(x)), weak, cov, rng))
-
-    # 3. Measure what they miss.
-    missed, margin = _missed(model, tree_loads, weak, estimate["pf"], rng)
-    if abs(missed) + margin > _TOLERANCE * estimate["pf"]:
-        estimate["doubts"] += (
-            f"pruning may matter: frames that were pushed over in full put Pf at {max(estimate['pf'] + missed, 0):.2e} "
-            f"± {margin:.0e}. Raise width= or keep=, or use simulate_collapse",
+        # 3. Measure what they miss.
+        missed, margin = _missed(model, loads, weak, estimate["pf"], rng)
+        check = f"frames that were pushed over in full put Pf at {max(estimate['pf'] + missed, 0):.2e} ± {margin:.0e}"
+        if abs(missed) + margin > _TOLERANCE * estimate["pf"]:
+            if may_widen:
+                continue
+            estimate["doubts"] += (
+                f"pruning may matter: {check}. Leave out width= and keep=, or use simulate_collapse",
+            )
+        return UnzippingResult(
+            method=method,
+            sequences=tuple(_sequence(tree, ending) for ending in tree.distinct_endings()),
+            states=len(tree.nodes),
+            dropped=float(np.clip(missed + margin, 0, 1 - estimate["pf"])),
+            **estimate,
         )
-    return UnzippingResult(
-        method="β-unzipping",
-        sequences=tuple(_sequence(tree, ending) for ending in tree.distinct_endings()),
-        states=len(tree.nodes),
-        dropped=float(np.clip(missed + margin, 0, 1 - estimate["pf"])),
-        **estimate,
+    raise ConvergenceError(
+        f"β-unzipping could not be widened enough within {max_states:,} states: its sequences give Pf = "
+        f"{estimate['pf']:.2e}, but {check}. Use simulate_collapse, which prunes nothing"
     )
 
 
-def _scouts(model: FrameModel, weak: Mixture) -> np.ndarray:
-    """The strengths of typical weak frames, always the same ones. A ductile frame needs none."""
-    if model.shear is None:
-        return np.empty((len(model.frame._names), 0))
-    return model._sample(weak.sample(_SCOUTS, np.random.default_rng(0)))
+def _is_auto(setting: object) -> bool:
+    return isinstance(setting, str) and setting == "auto"
+
+
+def _searches(
+    model: FrameModel, weak: Mixture, width: float, keep: float, max_states: int
+) -> Iterator[tuple[str, FailureTree, _Loads]]:
+    """The search that was asked for, and then wider ones: each one's name, its tree, and the loads that it gives."""
+    samples = model._sample(weak.sample(_SAMPLES, np.random.default_rng(0)))  # always the same ones
+    can_break = model.shear is not None
+    tree = FailureTree(model, samples if can_break else samples[:, :0], width, keep, max_states)
+    yield "β-unzipping", tree, TreeLoads(tree)
+    if can_break:
+        yield "β-unzipping, with pruned branches pushed over", tree, TreeLoads(tree).followed_to_the_end
+        return
+    for wider in range(_MOST_SEARCHES - 1):
+        try:
+            tree = FailureTree(model, samples, width + wider * _WIDER, keep * 2**wider, max_states)
+        except ConvergenceError:
+            return
+        yield "β-unzipping", tree, TreeLoads(tree)
+
+
+def _chance(model: FrameModel, loads: _Loads) -> Callable[[np.ndarray], float | np.ndarray]:
+    return lambda x: model.load.sf(loads(x))
 
 
 def _missed(
-    model: FrameModel, tree_loads: TreeLoads, weak: Mixture, pf: float, rng: np.random.Generator
+    model: FrameModel, loads: _Loads, weak: Mixture, pf: float, rng: np.random.Generator
 ) -> tuple[float, float]:
     """The true Pf less the tree's, and two standard errors of that. The same frames serve both, so few are needed."""
     gaps = np.empty(0)
@@ -165,7 +205,7 @@ def _missed(
         u = weak.sample(_CHECKED_AT_ONCE, rng)
         x = model._sample(u)
         true_loads = collapses(model.frame._layout, model._by_site(x)).load
-        gap = model.load.sf(true_loads) - model.load.sf(tree_loads(x))
+        gap = model.load.sf(true_loads) - model.load.sf(loads(x))
         gaps = np.append(gaps, gap * weak.weights(u) / pf)
         missed, margin = gaps.mean(), 2 * gaps.std() / np.sqrt(gaps.size)
         if abs(abs(missed) - _TOLERANCE) > margin:  # clearly within the tolerance, or clearly beyond

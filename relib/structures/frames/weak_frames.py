@@ -107,14 +107,14 @@ def _mixture(ways: list[_Way]) -> Mixture:
 
 
 class _Search:
-    """Extends ways to fail, one margin at a time. It works on a table of the variables, which is quick for any law."""
+    """Extends ways to fail, one margin at a time. It works on a table of the variables, which is always quick."""
 
     def __init__(self, model: FrameModel) -> None:
         self.model, self.frame, self.layout = model, model.frame, model.frame._layout
         variables, dimension = model._mixing.shape
         table = model._marginals(np.tile(_GRID, (variables, 1)))
         table[-1] = model.load._from_normal(_GRID)
-        self.table = np.nan_to_num(table, posinf=1e100, neginf=-1e100)  # a law may overflow so far out
+        self.table = np.nan_to_num(table, posinf=1e100, neginf=-1e100)  # a distribution may overflow so far out
         self.intact = _Way(np.empty((0, variables)), np.zeros(dimension))
 
     def state(self, chain: _Way) -> State | None:
@@ -232,15 +232,12 @@ class _Search:
 
 
 def _nearest_failing_point(at_origin: np.ndarray, slopes: np.ndarray) -> np.ndarray | None:
-    """The shortest u with `at_origin` + `slopes`·u ≤ 0, if there is one (Lawson and Hanson's least distance)."""
-    from scipy.optimize import nnls
+    """The shortest u with `at_origin` + `slopes`·u ≤ 0, if there is one within reach."""
+    from ...probability.systems.parallel import design_multipliers  # it imports SciPy's optimisers, which is slow
 
     lengths = np.linalg.norm(slopes, axis=1)
     if not lengths.size or not lengths.all():
         return None
-    system = np.vstack([-slopes.T, at_origin]) / lengths
-    target = np.append(np.zeros(slopes.shape[1]), 1)
-    weights, misfit = nnls(system, target, maxiter=100 * len(lengths))
-    if misfit < 1e-3:  # it is 1/√(1 + |u|²), so the point is out of all reach
-        return None
-    return (system @ weights)[:-1] / misfit**2
+    directions = -slopes / lengths[:, None]
+    multipliers = design_multipliers(directions, at_origin / lengths)
+    return None if multipliers is None else multipliers @ directions

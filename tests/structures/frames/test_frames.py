@@ -197,6 +197,36 @@ def test_what_pruning_drops_is_bounded(targets):
     assert "pruning may matter" in narrow.doubts[-1]
 
 
+IRREGULAR = st.Frame([4.2, 3.6, 3.6], [7.2, 6.0], 1.6e5, 1.9e5)
+
+
+def test_unzipping_widens_until_it_finds_the_mechanism_that_governs():
+    model = st.design_frame(IRREGULAR, rl.Gumbel(600, cov=0.45), bending=3)
+    assert st.unzip(model, width=1).doubts
+    found = st.unzip(model)
+    assert found.pf == approx(2.1e-6, rel=0.04) and not found.doubts
+    likeliest = found.sequences[0].margins[-1]
+    alone = rl.Model(lambda **x: sum(c * x[name] for name, c in likeliest.terms.items()), variables(model, likeliest))
+    assert rl.form(alone).pf == approx(found.pf, rel=0.5)
+    with pytest.raises(rl.ConvergenceError, match="could not be widened enough within 400 states"):
+        st.unzip(model, max_states=400)
+
+
+def variables(model, margin):
+    moments = [name for name in margin.terms if name != "P"]
+    in_column = {name: (int(name[1:]) - 1) // 2 in model.frame.columns for name in moments}
+    return {name: model.column if in_column[name] else model.beam for name in moments} | {"P": model.load}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_unzipping_matches_simulation_on_irregular_frames(seed):
+    rng = np.random.default_rng(seed)
+    frame = st.Frame(rng.uniform(3, 5, 3), rng.uniform(5, 8, 2), 1, rng.uniform(0.7, 2))
+    model = st.design_frame(frame, rl.Gumbel(1, cov=0.45), bending=3, shear=3.8 if seed < 2 else None)
+    found = st.unzip(model)
+    assert found.pf == approx(st.simulate_collapse(model, 0.01, seed=1).pf, rel=0.06, abs=0) and not found.doubts
+
+
 def test_higher_orders_come_down_to_collapse_and_no_further():
     model = st.design_frame(st.Frame([4, 4], [8, 8], 1, 2), LOAD, shear=3)
     first, second, third = (st.stable_configuration(model, order).pf for order in (1, 2, 3))
