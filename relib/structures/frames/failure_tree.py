@@ -145,7 +145,7 @@ class FailureTree:
             )
 
     def _analyse_the_best(self, children: list[list[Branch]]) -> None:
-        """Make nodes of the children that most samples reach, and then of the most promising, up to `keep` of a kind."""
+        """Make nodes of the children that most samples reach, then of the most promising, up to `keep` of a kind."""
         busiest = sorted(children, key=lambda ways_in: -_traffic(ways_in))
         room = min(_VISITED_PER_KEPT * self.keep, sum(_traffic(ways_in) > 0 for ways_in in children))
         visited, others = busiest[: int(room)], busiest[int(room) :]
