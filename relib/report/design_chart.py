@@ -66,8 +66,7 @@ def design_chart(curves: _Curves, bending: float | None = None, **figure: Any) -
     if not hasattr(curves, "reading"):
         raise InputError(f"expected what relib.structures.design_curves returns, not {curves!r}")
     reading = None if bending is None else curves.reading(bending)
-    if reading is not None:
-        figure.setdefault("height", 105)
+    figure.setdefault("height", 72 if reading is None else 84)
     fig, (left, middle, right) = subplots(columns=3, sharey=False, **figure)
     left.get_gridspec().set_width_ratios([3, 4, 2.4])
     middle.sharey(left)
@@ -76,13 +75,13 @@ def design_chart(curves: _Curves, bending: float | None = None, **figure: Any) -
     _draw_gamma(right, curves)
     if reading is not None:
         _draw_reading(left, middle, right, reading)
-        fig.supxlabel(str(reading), x=0.01, ha="left", ma="left", size="medium", linespacing=1.4, wrap=True)
+        fig.supxlabel(str(reading), x=0.01, ha="left", ma="left", size="small", linespacing=1.3, wrap=True)
     return fig
 
 
 def _draw_bending(ax: Axes, curves: _Curves) -> None:
     ax.plot(curves.bending_targets, curves.bending_indices, "-.", color=_BENDING, label="A mechanism forms")
-    ax.set(title="(a) Bending", xlabel="Beams' target", ylabel=r"System index, $\beta = -\Phi^{-1}(P_f)$")
+    ax.set(title="(a) Bending", xlabel="Beams' target", ylabel="System index β")
     lowest, highest = curves.bending_indices.min(), curves.bending_indices.max()
     ax.set_ylim(min(0, lowest), max(1.08 * highest, 1))
     ax.margins(x=0.1)
@@ -103,7 +102,7 @@ def _draw_shear(ax: Axes, curves: _Curves) -> None:
 def _draw_gamma(ax: Axes, curves: _Curves) -> None:
     shown = curves.shear_targets >= min(_LEAST_FOR_GAMMA, curves.shear_targets[-2])
     ax.plot(curves.shear_targets[shown], curves.gamma[shown], "-", color=_SHEAR, label="_γ")
-    ax.set(title="(c) Ratio", xlabel="Columns' target", ylabel=r"$\gamma = \beta$ in shear / target")
+    ax.set(title="(c) Ratio", xlabel="Columns' target", ylabel="γ = β in shear / target")
     ax.set_xlim(0, curves.shear_targets[-1])
 
 

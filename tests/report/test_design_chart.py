@@ -5,6 +5,7 @@ from pytest import approx
 import relib as rl
 import relib.structures as st
 from relib.report import design_chart, save_figure
+from relib.report.figures import text_faults
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -32,3 +33,9 @@ def test_the_plotted_numbers_hold_gamma(curves, tmp_path):
 def test_anything_but_curves_is_refused():
     with pytest.raises(rl.InputError, match="design_curves"):
         design_chart(st.Frame([4], [8]))
+
+
+@pytest.mark.parametrize("style", ["journal", "sans", "slide"])
+@pytest.mark.parametrize("bending", [None, 1, 3])
+def test_it_fits_in_every_style(curves, style, bending):
+    assert text_faults(design_chart(curves, bending, style=style)) == []

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import nnls, root
 from scipy.special import log_ndtr, ndtri_exp
 
-from ..variables.laws import tail_mean
 from ..variables.nataf import square_root
 from ..variables.seeds import Seed
+from ..variables.standard import tail_mean
 from .margins import TIE_DIGITS, Betas, checked_margins
 from .quasi_random import probability
 

@@ -85,7 +85,7 @@ def test_a_reading_is_also_text_and_its_advice_works():
     [
         (lambda: st.least_shear_target(TWO_BAYS, LOAD, 3, method="first_failure", shear_cov=0.3), "lower shear_cov"),
         (lambda: st.design_curves(TWO_BAYS, LOAD, method="first_failure", shear_cov=0.3).reading(3), "lower shear_cov"),
-        (lambda: st.least_shear_target(st.Frame([2, 12], [6]), LOAD, 0.5), "weak in bending"),
+        (lambda: st.least_shear_target(st.Frame([2, 2, 20], [6]), LOAD, 0.5), "weak in bending"),
         (lambda: st.design_curves(TWO_BAYS, LOAD, 2), "the least and the greatest"),
         (lambda: st.design_curves(TWO_BAYS, LOAD, method="unzip"), "first_failure"),
     ],
