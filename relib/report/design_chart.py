@@ -8,9 +8,11 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError
 from .figures import subplots
+from .style import style_sizes
 
 _BENDING, _SHEAR, _READING = "C2", "C0", "C1"  # colours of the style
 _LEAST_FOR_GAMMA = 0.5  # the paper's lowest shear target; towards zero the ratio has no bound
+_WIDTH_FOR_A_ROW = 45  # in type sizes: on a narrower page the third panel goes below
 _DUCTILE = "#e5f5f1"  # pale but opaque, since EPS has no transparency
 
 
@@ -66,12 +68,18 @@ def design_chart(curves: _Curves, bending: float | None = None, **figure: Any) -
     if not hasattr(curves, "reading"):
         raise InputError(f"expected what relib.structures.design_curves returns, not {curves!r}")
     reading = None if bending is None else curves.reading(bending)
-    figure.setdefault("height", 72 if reading is None else 84)
-    fig, (left, middle, right) = subplots(columns=3, sharey=False, **figure)
-    left.get_gridspec().set_width_ratios([3, 4, 2.4])
+    fig, (left, middle, right) = subplots(columns=3, sharey=False, **{"height": 84 if reading else 72} | figure)
+    if fig.get_figwidth() * 72 / style_sizes(left).font > _WIDTH_FOR_A_ROW:
+        left.get_gridspec().set_width_ratios([3, 4, 2.4])
+    else:
+        grid = fig.add_gridspec(2, 2, width_ratios=[3, 4], height_ratios=[2, 1])
+        for ax, place in (left, grid[0, 0]), (middle, grid[0, 1]), (right, grid[1, :]):
+            ax.set_subplotspec(place)
+        fig.set_figheight(fig.get_figheight() * (1 if "height" in figure else 1.7))
     middle.sharey(left)
+    middle.tick_params(labelleft=False)
     _draw_bending(left, curves)
-    _draw_shear(middle, curves)
+    _draw_shear(middle, curves, avoid=reading.shear if reading else 0)
     _draw_gamma(right, curves)
     if reading is not None:
         _draw_reading(left, middle, right, reading)
@@ -83,26 +91,29 @@ def _draw_bending(ax: Axes, curves: _Curves) -> None:
     ax.plot(curves.bending_targets, curves.bending_indices, "-.", color=_BENDING, label="A mechanism forms")
     ax.set(title="(a) Bending", xlabel="Beams' target", ylabel="System index β")
     lowest, highest = curves.bending_indices.min(), curves.bending_indices.max()
-    ax.set_ylim(min(0, lowest), max(1.08 * highest, 1))
+    ax.set_ylim(min(0, lowest), max(1.15 * highest, 1))
+    ax.locator_params(axis="y", steps=[1, 2, 5, 10])
     ax.margins(x=0.1)
 
 
-def _draw_shear(ax: Axes, curves: _Curves) -> None:
+def _draw_shear(ax: Axes, curves: _Curves, avoid: float) -> None:
+    """The word "Ductile" goes to the roomier side of the target `avoid`, where the reading comes down."""
     targets, indices = curves.shear_targets, curves.shear_indices
     ax.plot(targets, indices, "-", color=_SHEAR, label=curves.criterion)
     if not np.array_equal(indices, curves.first_failure_indices):
         ax.plot(targets, curves.first_failure_indices, ":", color=_SHEAR, label="One column breaks")
     ax.fill_between(targets, ax.get_ylim()[0], indices, facecolor=_DUCTILE, edgecolor="none", zorder=0)
     ax.set(title="(b) Shear", xlabel="Columns' target", xlim=(0, targets[-1]))
-    words: dict[str, Any] = {"transform": ax.transAxes, "style": "italic"}
-    ax.text(0.04, 0.97, "Brittle", va="top", **words)
-    ax.text(0.96, 0.25, "Ductile", ha="right", **words)
+    words: dict[str, Any] = {"transform": ax.transAxes, "style": "italic", "size": "small"}
+    across = avoid / targets[-1]
+    ax.text(0.04, 0.98, "Brittle", va="top", **words)
+    ax.text(0.96 if across < 0.6 else across - 0.04, 0.04, "Ductile", ha="right", **words)
 
 
 def _draw_gamma(ax: Axes, curves: _Curves) -> None:
     shown = curves.shear_targets >= min(_LEAST_FOR_GAMMA, curves.shear_targets[-2])
     ax.plot(curves.shear_targets[shown], curves.gamma[shown], "-", color=_SHEAR, label="_γ")
-    ax.set(title="(c) Ratio", xlabel="Columns' target", ylabel="γ = β in shear / target")
+    ax.set(title="(c) Ratio in shear", xlabel="Columns' target", ylabel="γ = β / target")
     ax.set_xlim(0, curves.shear_targets[-1])
 
 

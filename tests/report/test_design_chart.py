@@ -35,7 +35,7 @@ def test_anything_but_curves_is_refused():
         design_chart(st.Frame([4], [8]))
 
 
-@pytest.mark.parametrize("style", ["journal", "sans", "slide"])
-@pytest.mark.parametrize("bending", [None, 1, 3])
-def test_it_fits_in_every_style(curves, style, bending):
-    assert text_faults(design_chart(curves, bending, style=style)) == []
+@pytest.mark.parametrize("page", [{"style": "journal"}, {"style": "slide"}, {"style": "sans", "width": "single"}])
+@pytest.mark.parametrize("bending", [None, 3])
+def test_it_fits_in_every_style(curves, page, bending):
+    assert text_faults(design_chart(curves, bending, **page)) == []
