@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError
 from .figures import subplots
-from .style import style_sizes
+from .styled import style_sizes
 
 _BENDING, _SHEAR, _READING = "C2", "C0", "C1"  # colours of the style
 _LEAST_FOR_GAMMA = 0.5  # the paper's lowest shear target; towards zero the ratio has no bound
@@ -68,7 +68,8 @@ def design_chart(curves: _Curves, bending: float | None = None, **figure: Any) -
     if not hasattr(curves, "reading"):
         raise InputError(f"expected what relib.structures.design_curves returns, not {curves!r}")
     reading = None if bending is None else curves.reading(bending)
-    fig, (left, middle, right) = subplots(columns=3, sharey=False, **{"height": 84 if reading else 72} | figure)
+    page: dict[str, Any] = {"height": 84 if reading else 72} | figure
+    fig, (left, middle, right) = subplots(columns=3, sharey=False, **page)
     if fig.get_figwidth() * 72 / style_sizes(left).font > _WIDTH_FOR_A_ROW:
         left.get_gridspec().set_width_ratios([3, 4, 2.4])
     else:

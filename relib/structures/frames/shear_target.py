@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,7 @@ _CRITERIA = {"paper": "Two columns break", "first_failure": "One column breaks",
 _COV = 0.01  # of each Pf, which moves an index by under 0.01
 _LEAST_TARGET = 0.01  # a target must be positive
 _NEAREST_THE_LIMIT = 0.99  # of 1/c.o.v., an index that no normal strength has
+_HIGHEST_LOGNORMAL = 12.0  # such a strength can meet any target, but this is far beyond any design
 _BRACKET_STEP = 0.5  # the shear target usually lies about this near to the system index that it must match
 _TARGET_TOLERANCE = 0.01  # about the sampling error of the two indices
 _CHART_STEP = 0.25  # straight lines between targets this far apart are right to that tolerance
@@ -31,7 +32,7 @@ _QUIET_SECONDS = 0.5  # before a progress bar appears
 
 
 def least_shear_target(
-    frame: Frame, load: Variable, bending: float, *, method: Method = "paper", seed: Seed = 0, **design: float
+    frame: Frame, load: Variable, bending: float, *, method: Method = "paper", seed: Seed = 0, **design: Any
 ) -> float:
     """The least shear target at which brittle failure is no likelier than collapse in bending (Saikawa, section 4.1).
 
@@ -52,7 +53,7 @@ def least_shear_target(
     seed : int or numpy.random.Generator
         The same seed gives the same result.
     **design
-        `column_factor`, `bending_cov`, `shear_cov` and `correlation`, as for `design_frame`.
+        `column_factor`, `bending_cov`, `shear_cov`, `correlation` and `family`, as for `design_frame`.
 
     Returns
     -------
@@ -87,7 +88,7 @@ def design_curves(
     *,
     method: Method = "paper",
     seed: Seed = 0,
-    **design: float,
+    **design: Any,
 ) -> DesignCurves:
     """The numbers behind a frame's design chart (Saikawa, Fig. 18), which `relib.report.design_chart` draws.
 
@@ -104,7 +105,7 @@ def design_curves(
     seed : int or numpy.random.Generator
         The same seed gives the same curves.
     **design
-        `column_factor`, `bending_cov`, `shear_cov` and `correlation`, as for `design_frame`.
+        `column_factor`, `bending_cov`, `shear_cov`, `correlation` and `family`, as for `design_frame`.
 
     Returns
     -------
@@ -157,7 +158,9 @@ def _system_index(model: FrameModel, order: int | None, seed: Seed) -> float:
     return found["beta"]
 
 
-def _highest_target(design: dict[str, float]) -> float:
+def _highest_target(design: dict[str, Any]) -> float:
+    if design.get("family") == "lognormal":
+        return _HIGHEST_LOGNORMAL
     return _NEAREST_THE_LIMIT / _scalar("shear_cov", design.get("shear_cov", SHEAR_COV))
 
 

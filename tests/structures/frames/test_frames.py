@@ -234,8 +234,9 @@ def test_higher_orders_come_down_to_collapse_and_no_further():
 
 
 @pytest.mark.parametrize("load", [LOAD, rl.LogNormal(1, cov=0.7), stats.gumbel_r(1, 0.3)])
-def test_members_meet_their_targets(load):
-    model = st.design_frame(PORTAL, load, shear=4)
+@pytest.mark.parametrize("options", [{}, {"family": "lognormal", "shear_cov": 0.3}])
+def test_members_meet_their_targets(load, options):
+    model = st.design_frame(PORTAL, load, shear=4, **options)
     assert rl.form(rl.Model(lambda Q, P: Q - P / 2, {"Q": model.shear, "P": load})).beta == approx(4, abs=1e-4)
 
 

@@ -54,6 +54,7 @@ def test_the_papers_rule_holds_for_two_bays_by_its_own_method_but_not_by_first_f
     "frame, load, options",
     [
         (IRREGULAR, GUMBEL, {}),
+        (TWO_BAYS, LOAD, {"family": "lognormal", "shear_cov": 0.3}),
         (TWO_BAYS, LOAD, {"shear_cov": 0.25, "method": "simulation"}),
         (TWO_BAYS, rl.LogNormal(3, cov=0.5), {"correlation": 0.5, "method": "first_failure"}),
     ],
