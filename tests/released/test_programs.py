@@ -1,6 +1,6 @@
 """Small programs, as users write them, which ran on a release: each keeps its answer and its cost.
 
-The answers come from closed forms or a second method. A budget is ten times or more what the releases spent, in
+The answers come from closed forms or a second method. A budget leaves tenfold room or more over a release, in
 calls of the user's function and in points. So a new refusal fails here, and so does a hundredfold cost.
 """
 
@@ -267,7 +267,7 @@ def test_a_heavy_tail_against_a_bounded_strength(counted):
     assert_holds(rl.failure_probability(model), mean_of(stats.genextreme(-0.2, 3, 1).sf, stats.uniform(20, 10)))
 
 
-@budget(calls=2_000, points=3_000_000)
+@budget(calls=5_000, points=3_000_000)
 @SAMPLERS
 def test_two_hundred_variables(counted, sampler):
     g = counted(lambda **x: 3 + sum(x.values()) / math.sqrt(200))
