@@ -181,3 +181,8 @@ def test_a_formula_serves_in_a_limit_state(code):
 def test_a_slip_of_units_gets_a_word(code, slip):
     with pytest.warns(rl.DoubtWarning, match=f"{next(iter(slip))}.* is outside"):
         code(**WORKED | slip)
+
+
+def test_unchecked_a_masked_value_gives_nan():
+    strengths = shear_jsce(np.ma.masked_equal([30, 99], 99), 300, 500, 1500, check=False)
+    assert strengths[0] == shear_jsce(30, 300, 500, 1500) and np.isnan(strengths[1])

@@ -48,7 +48,7 @@ def test_a_masked_constant_is_refused():
         rl.Model(g, VARIABLES | {"L": np.ma.masked_equal([2, -999], -999)})
 
 
-def test_a_scipy_law_with_one_open_end():
+def test_a_scipy_distribution_with_one_open_end():
     model = rl.Model(lambda R, S: R - S, {"R": stats.truncnorm(-5, np.inf, 10, 2), "S": rl.Normal(3, std=1)})
     assert rl.sorm(model).pf == approx(8.723e-4, rel=1e-3)
 

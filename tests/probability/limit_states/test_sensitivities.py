@@ -72,3 +72,20 @@ def test_doubts_about_the_design_point_are_passed_on():
 def test_a_variable_with_no_variance_is_refused():
     with pytest.raises(rl.InputError, match="S has no finite standard deviation"):
         rl.sensitivities(rl.Model(margin, {"R": rl.Normal(30, std=1), "S": rl.GEV(5, 1, 0.6)}))
+
+
+def test_many_correlated_lognormals_match_the_closed_form():
+    """The logarithm of their product is normal, with the covariances ln(1 + ρ·Vᵢ·Vⱼ)."""
+    n = 12
+    moments = np.array([np.linspace(1, 1.3, n), np.linspace(0.1, 0.4, n)])
+    pearson = 0.6 ** abs(np.arange(n)[:, None] - np.arange(n))
+
+    def beta(mean, std):
+        covariance = np.log1p(pearson * np.outer(std / mean, std / mean))
+        return (np.log(mean).sum() - covariance.trace() / 2 + 3) / np.sqrt(covariance.sum())
+
+    steps = 1e-6 * np.eye(2 * n).reshape(-1, 2, n)
+    exact = np.reshape([(beta(*moments + step) - beta(*moments - step)) / 2e-6 for step in steps], (2, n)).T
+    variables = {f"x{i}": rl.LogNormal(mean, std=std) for i, (mean, std) in enumerate(moments.T)}
+    model = rl.Model(lambda **x: sum(map(np.log, x.values())) + 3, variables, pearson)
+    assert rl.sensitivities(model).to_numpy() == pytest.approx(exact, rel=1e-4)
