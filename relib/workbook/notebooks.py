@@ -14,7 +14,9 @@ MODULE_FOLDERS = ("drawings", "checks")  # beside the notebooks
 
 _FENCED_CODE = re.compile(r"^ *(```|~~~).*?^ *\1", re.MULTILINE | re.DOTALL)
 _HEADING = re.compile(r"^ {0,3}(?P<marks>#{1,6}) +(?P<text>.+?)( +#+)? *$", re.MULTILINE)
-_MODULE_IMPORT = re.compile(rf"^ *(?:from|import) ({'|'.join(MODULE_FOLDERS)})(?:\.| import )(\w+)", re.MULTILINE)
+_PAPER = re.compile(r"""\bPaper\(\s*["']([^"']+)["']""")
+_MODULE = re.compile(r"""\.module\(\s*["'](\w+)["']""")
+_IMPORT = re.compile(rf"^ *(?:from|import) ({'|'.join(MODULE_FOLDERS)})(?:\.| import )(\w+)", re.MULTILINE)
 _SCRATCH = re.compile(r"^\.|^~\$|^Untitled\d*\.ipynb$|-Copy\d*\.ipynb$")
 
 
@@ -84,9 +86,15 @@ def code(notebook: NotebookNode) -> str:
     return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
 
 
+def papers(notebook: NotebookNode) -> list[str]:
+    """The folders of data/ that the notebook opens with `Paper`. The first is its own."""
+    return _PAPER.findall(code(notebook))
+
+
 def modules_beside(path: Path, notebook: NotebookNode) -> list[Path]:
-    """The files in drawings/ and checks/ that the notebook at `path` imports, whether or not they are there."""
-    imports = dict.fromkeys(_MODULE_IMPORT.findall(code(notebook)))
+    """The files that the notebook at `path` loads by `Paper.module` or by import, whether or not they are there."""
+    loaded = [(folder, paper) for paper in papers(notebook)[:1] for folder in _MODULE.findall(code(notebook))]
+    imports = dict.fromkeys([*loaded, *_IMPORT.findall(code(notebook))])
     return [path.parent / folder / f"{module}.py" for folder, module in imports]
 
 

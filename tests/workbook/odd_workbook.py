@@ -67,7 +67,7 @@ def make_odd_workbook(root, elsewhere):
     ]
     beam = [
         prose("# Beam <script>window.ran = 1</script> <img src=x onerror='window.ran = 1'> title"),
-        code('from drawings import mine\npaper = Paper("mine")'),
+        code('paper = Paper("mine")\ndraw = paper.module("drawings")'),
         prose("| Chance | Value |\n|---|---|\n| $P(F|E)$ | kept |\n| $5 | $6 |"),
         prose(f"## Step 1. The beam's $\\beta$ | index\n\n{ALIGNED}"),
         code(

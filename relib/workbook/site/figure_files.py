@@ -31,12 +31,16 @@ class FigureFiles:
         paths = [path for path in self._root.glob("figures/[!.]*/[!.]*") if path.suffix in suffixes and path.is_file()]
         return sorted({f"{path.parent.name}/{path.stem}" for path in paths})
 
+    def file(self, name: str, suffix: str) -> Path | None:
+        """One of a name's files, if there is such a file."""
+        file = self._home(name) / "figures" / f"{name}{suffix}"
+        is_inside = ".." not in Path(name).parts and file.is_relative_to(self._home(name))
+        return file if is_inside and file.is_file() else None
+
     def address(self, name: str, suffix: str) -> str | None:
         """Put one of a name's files on the site, if there is such a file. Returns the link to it."""
-        home = self._homes.get(name, self._root)
-        file = home / "figures" / f"{name}{suffix}"
-        is_there = file.is_file() and ".." not in file.parts and file.is_relative_to(home)
-        return self._contents.offer(home, file) if is_there else None
+        file = self.file(name, suffix)
+        return self._contents.offer(self._home(name), file) if file else None
 
     def figure_links(self, name: str) -> str:
         """Markdown that links to a figure for print, and to its plotted numbers."""
@@ -44,6 +48,9 @@ class FigureFiles:
 
     def table_links(self, name: str) -> str:
         return self._links(name, _TABLE_LINKS)
+
+    def _home(self, name: str) -> Path:
+        return self._homes.get(name, self._root)
 
     def _links(self, name: str, labels: dict[str, str]) -> str:
         addresses = {label: self.address(name, suffix) for suffix, label in labels.items()}

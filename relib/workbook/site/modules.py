@@ -33,7 +33,7 @@ def add_modules(root: Path, notebooks: Iterable[Path], contents: Contents) -> li
 
 
 def files_line(path: Path, notebook: NotebookNode) -> str:
-    """Markdown for a notebook's page, with links to the notebook and to the modules that it imports."""
+    """Markdown for a notebook's page, with links to the notebook and to the modules that it uses."""
     line = f"[Download the notebooks](/{_ARCHIVE})"
     names = [module.relative_to(path.parent).as_posix() for module in modules_beside(path, notebook)]
     if names:

@@ -9,12 +9,11 @@ from urllib.parse import quote
 
 from nbformat import NotebookNode
 
-from ..notebooks import code, marks, outline
+from ..notebooks import marks, outline, papers
 from .markdown import text, without_links
 
 ROW_ANCHOR = "claim-"  # with a claim's id after it, the anchor of its row in the table of `Paper.compare`
 
-_PAPER = re.compile(r"""\bPaper\(\s*["']([^"']+)["']""")
 _FIGURE_NAME = re.compile(r"""\.figure\([^"']*,\s*["']([\w-]+)["']""")
 _NUMBERED_CAPTION = re.compile(r"Fig\. (\d+)")
 _COMPARISON = "Claim | "  # how the table of `Paper.compare` starts, as plain text
@@ -48,7 +47,7 @@ def find_origins(notebooks: Mapping[Path, NotebookNode]) -> Origins:
     for path, notebook in notebooks.items():
         page = quote(f"notebooks/{path.name}")
         top = Step(without_links(title(notebook, path.stem)), page)
-        for paper in _papers(notebook):
+        for paper in papers(notebook):
             origins.papers.setdefault(paper, top)
         last_headings = {heading.cell: without_links(heading.text) for heading in outline(notebook)}
         step = top
@@ -72,12 +71,8 @@ def has_title(notebook: NotebookNode) -> bool:
     return any(first.cell == 0 and first.level == 1 and not first.follows_text for first in outline(notebook)[:1])
 
 
-def _papers(notebook: NotebookNode) -> list[str]:
-    return _PAPER.findall(code(notebook))
-
-
 def _main_paper(notebook: NotebookNode) -> str:
-    return next(iter(_papers(notebook)), "")
+    return next(iter(papers(notebook)), "")
 
 
 def _plain(output: NotebookNode) -> str:
