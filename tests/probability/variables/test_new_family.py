@@ -11,7 +11,7 @@ from scipy import special, stats
 
 import relib as rl
 from relib.probability.variables.family import FAMILIES, Family, LocationScale
-from relib.probability.variables.fitting import with_paper
+from relib.report import probability_paper
 
 SAMPLE = stats.fisk(8, scale=30).rvs(60, random_state=1)
 
@@ -54,7 +54,12 @@ def test_it_is_fitted_as_itself_by_every_method(LogLogistic):
     assert rl.fit(on_its_line, "loglogistic", "paper").ppf(0.99) == approx(theirs.ppf(0.99))
     low, high = rl.quantile_interval(SAMPLE, "loglogistic", 0.9)
     assert low < theirs.ppf(0.9) < high < 1.3 * low
-    assert with_paper()["loglogistic"] is LogLogistic
+
+
+def test_it_has_its_own_probability_paper(LogLogistic):
+    ax = probability_paper(SAMPLE, "loglogistic")
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "logistic_paper")
+    assert ax.yaxis.get_transform().transform(np.array([0.9])) == approx(np.log(9))
 
 
 def test_its_scipy_twin_behaves_as_it_does(LogLogistic):
