@@ -40,8 +40,16 @@ class LimitState:
         fixed = {name: value for name, value in model._constants.items() if name in taken and name not in model._swept}
         varying = [name for name in taken if name not in fixed]
         self._g = UserFunction(
-            model.g, "g", varying, fixed, model.vectorized, tolerant=True, executor=executor, count=self._count
+            model.g,
+            "g",
+            varying,
+            fixed,
+            model.vectorized,
+            on_error=self._keep_error,
+            executor=executor,
+            count=self._count,
         )
+        self.error: Exception | None = None  # the first that g raised at a point, which then counted as undefined
         self._noise: np.ndarray | None = None
         self.undefined_at = np.full(model._size, np.inf)  # each case's least distance to an undefined point, so far
         self._start = time.monotonic()
@@ -61,26 +69,20 @@ class LimitState:
             if self._bar is not None:
                 self._bar.close()
 
-    @property
-    def raised(self) -> bool:
-        """Whether g has raised an error at some point, which then counted as undefined."""
-        return self._g.error is not None
+    def _keep_error(self, error: Exception) -> None:
+        self.error = self.error or error
 
     @property
     def why_undefined(self) -> str:
         """What g did at its undefined points, for a message."""
-        return f"it raised {self._g.error!r}" if self.raised else "NaN"
-
-    def forget_error(self) -> None:
-        """Let messages name g's next error, and not one that it raised at a remote point."""
-        self._g.error = None
+        return f"it raised {self.error!r}" if self.error else "NaN"
 
     def refuse(self, message: str, kind: type[Exception] = ConvergenceError) -> NoReturn:
         """Stop, since g is undefined where it matters: with g's own error and traceback, if it raised one."""
-        if self._g.error is None:
+        if self.error is None:
             raise kind(message)
-        self._g.error.add_note(message)
-        raise self._g.error
+        self.error.add_note(message)
+        raise self.error
 
     @property
     def remaining(self) -> float:

@@ -136,7 +136,7 @@ def local_design_point(g: LimitState, at_origin: np.ndarray) -> Found:
         cause = "no failure point was found: g may never fall below zero"
     else:
         cause = "no safe point was found: g may never rise above zero"
-    if g.raised:
+    if g.error:
         cause += f"; g is undefined ({g.why_undefined}) at a distance of {g.undefined_at.min():.1f}"
     message = ". ".join([f"FORM failed{model._where(cases)}: {cause}", *g.doubts, ADVICE])
     if g.undefined_at[cases].min() < _REMOTE:

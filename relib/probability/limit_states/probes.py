@@ -128,7 +128,7 @@ def _starts(
     follow_lower &= lower_fails | ~follow_upper | (lower_row != upper_row)  # one start for an axis is enough
     # Beyond a pole, g is unusually high, and may have failed on the way. A mere slope is as low opposite.
     sideways = lower_drop[:_ON_THE_LINE]
-    opposite = np.roll(sideways, g.dimension, axis=0)
+    opposite = np.vstack([sideways[g.dimension :], sideways[: g.dimension]])
     rise = np.fmax(-sideways - np.fmax(opposite, 0), 0)
     follow_highest = rise.max(axis=0) > _NOTABLE
 
@@ -136,6 +136,7 @@ def _starts(
         owner = np.flatnonzero(follow)
         return _Starts(owner, ring[:, row[owner], owner], margin[row[owner], owner], scan[owner])
 
+    axes = np.broadcast_to(axes, (*axes.shape[:2], len(cases)))  # without correlation, the cases shared one set
     zeros = _towards_zero(model, axes, along, distance, reach)
     inactive = model._level(direction) & ~(lower_fails | upper_fails)
 
@@ -192,11 +193,6 @@ def _own_axes(model: Model) -> np.ndarray:
     return np.eye(len(model._random))[:, :, None] if model._cholesky is None else model._cholesky.T
 
 
-def _along(axes: np.ndarray, variable: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """The axes of some variables in some cases, as columns. Without correlation, all cases share one set."""
-    return axes[:, variable, owner if axes.shape[-1] > 1 else 0]
-
-
 def _towards_zero(
     model: Model, axes: np.ndarray, along: np.ndarray, distance: np.ndarray, reach: np.ndarray
 ) -> _Starts:
@@ -208,7 +204,7 @@ def _towards_zero(
     away = np.where((advance > 0) & (advance < distance - _NOTABLE), abs(zeros), np.inf)
     owner = np.flatnonzero(away.min(axis=0) < reach)
     nearest = away.argmin(axis=0)[owner]
-    u = _along(axes, nearest, owner) * zeros[nearest, owner]
+    u = axes[:, nearest, owner] * zeros[nearest, owner]
     return _Starts(owner, u, np.ones(len(owner)), np.ones(len(owner), bool))
 
 
@@ -221,7 +217,7 @@ def _far_along_inactive_axes(
     metres, then the lesser of the two margins shows nothing of it until it has all but failed.
     """
     variable, owner = np.nonzero(inactive)
-    ahead = _FAR * reach[owner] * _along(axes, variable, owner)
+    ahead = _FAR * reach[owner] * axes[:, variable, owner]
     u, owner = np.hstack([ahead, -ahead]), np.tile(owner, 2)
     margin = g(u, cases[owner]) / at_origin[owner]
     return _Starts(owner, u, margin, np.ones(len(owner), bool)).take(margin <= 0)

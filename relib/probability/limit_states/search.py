@@ -79,26 +79,20 @@ class Slopes:
         noise = g.noise
         self.g, self.central = g, central or noise.max() > FORWARD_LIMIT
         self.step = central_step(noise) if self.central else forward_step(noise)
+        self.stencil = np.eye(g.dimension, g.dimension + 1, 1)[:, :, None]  # no move, and then one along each axis
         self.error = 3 * np.sqrt(g.dimension) * noise / self.step  # three standard errors of the unit gradient
 
     def __call__(self, u: np.ndarray, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """g at u, and its gradient. At the edge of g's domain, the difference is taken on the side where g exists."""
         step = self.step[cases]
-        values = self.g(_stencil(u, step), cases)
+        values = self.g(u[:, None] + step * self.stencil, cases)
         value = values[0]
         ahead = (values[1:] - value) / step
         if not self.central and np.isfinite(ahead).all():
             return value, ahead
-        behind = (value - self.g(_stencil(u, -step)[:, 1:], cases)) / step
+        behind = (value - self.g(u[:, None] - step * self.stencil[:, 1:], cases)) / step
         ahead, behind = np.where(np.isfinite(ahead), ahead, behind), np.where(np.isfinite(behind), behind, ahead)
         return value, (ahead + behind) / 2
-
-
-def _stencil(u: np.ndarray, step: np.ndarray) -> np.ndarray:
-    """Each point itself, and then a step from it along each axis: (variable, point, search)."""
-    points = u[:, None].repeat(len(u) + 1, axis=1)
-    np.einsum("iis->is", points[:, 1:])[...] += step  # a view of the diagonal
-    return points
 
 
 def first_guess(dimension: int) -> np.ndarray:
@@ -137,7 +131,11 @@ def hasofer_lind(
             returning = norm(target - aim) < np.maximum(SAME_POINT, _CONVERGING * norm(u - aim))
             target, settled = np.where(returning, aim, target), settled | returning
         going = ~settled & (length < last_length)  # steps that grow will not converge
-        u = _accelerated(target, step, last_target, last_step)
+        u = target
+        if last_step is not None:
+            # Blend the last two targets so that the step would be least (Anderson 1965). It damps a zigzag.
+            change = step - last_step
+            u = target - dot(step, change) / dot(change, change) * (target - last_target)
         last_target, last_step, last_length = target, step, length
         if not going.all():
             found.replace(live[settled], Found(target, alpha, beta, settled).take(settled))
@@ -153,16 +151,6 @@ def polished(g: LimitState, found: Found) -> Found:
     return Found(*(np.where(finer.converged, new, old) for new, old in zip(finer, found)))
 
 
-def _accelerated(
-    target: np.ndarray, step: np.ndarray, last_target: np.ndarray | None, last_step: np.ndarray | None
-) -> np.ndarray:
-    """The blend of the last two targets at which the step would be least (Anderson 1965). It damps a zigzag."""
-    if last_target is None or last_step is None:
-        return target
-    change = step - last_step
-    return target - dot(step, change) / dot(change, change) * (target - last_target)
-
-
 class _Iterate(NamedTuple):
     """The state of the searches that are still running."""
 
@@ -174,9 +162,6 @@ class _Iterate(NamedTuple):
     inverse_hessian: np.ndarray  # of the Lagrangian, ½|u|² + λ·g
     penalty: np.ndarray
     stalled: np.ndarray
-
-    def take(self, which: np.ndarray) -> "_Iterate":
-        return _Iterate(*columns(self, which))
 
 
 def search(g: LimitState, start: np.ndarray, cases: np.ndarray, iterations: int = 100) -> Found:
@@ -202,7 +187,7 @@ def search(g: LimitState, start: np.ndarray, cases: np.ndarray, iterations: int 
             found.replace(now.position[done], Found(on_surface, alpha, beta, converged).take(done))
             if done.all():
                 break
-            now = now.take(~done)
+            now = _Iterate(*columns(now, ~done))
         now = _sqp_step(slopes, now)
     return found
 

@@ -14,7 +14,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from copy import copy
 from difflib import get_close_matches
-from functools import lru_cache, partial
+from functools import partial
 from math import isnan
 from typing import Any, NamedTuple, TypeVar
 
@@ -56,11 +56,7 @@ def match_arguments(f: Callable[..., Any], called: str, names: Iterable[str], un
     """Which of `names` f takes. The `uncertain` ones matter to the answer, so to leave one out is a doubt."""
     if not callable(f):
         raise InputError(f"{called} must be a function, not {f!r}")
-    match = _remembered_match if inspect.isfunction(f) else _match
-    return match(f, called, tuple(names), tuple(uncertain))
-
-
-def _match(f: Callable[..., Any], called: str, names: tuple[str, ...], uncertain: tuple[str, ...]) -> Arguments:
+    names, uncertain = tuple(names), set(uncertain)
     try:
         parameters = inspect.signature(f).parameters.values()
     except ValueError:  # compiled functions may have no signature
@@ -90,9 +86,6 @@ def _match(f: Callable[..., Any], called: str, names: tuple[str, ...], uncertain
     return Arguments(tuple(name for name in names if takes_all or name in named), tuple(doubts))
 
 
-_remembered_match = lru_cache(maxsize=16)(_match)  # reading a signature takes a tenth of the time of one FORM
-
-
 def checked_vectorized(vectorized: object) -> bool | None:
     """The `vectorized=` keyword, if it is True, False or None."""
     if vectorized is not None and not isinstance(vectorized, bool | np.bool_):
@@ -116,9 +109,9 @@ class UserFunction:
         True: call it with arrays, unchecked. False: point by point. None: with arrays while checks bear that out.
     points_axis : {0, -1} or None
         Where the points run, if each has a row of values. None if each must have one number.
-    tolerant : bool
-        Whether an error at a point only makes its value NaN, and is kept in `error`. A function that has yet to give
-        any value is taken to be at fault itself, and its error is raised in any case.
+    on_error : callable, optional
+        If given, an error at a point only makes its value NaN, and is passed to this. But a function that has yet to
+        give any value is taken to be at fault itself, and its error is raised.
     executor : concurrent.futures.Executor, optional
         Where to make the calls.
     count : callable, optional
@@ -134,18 +127,19 @@ class UserFunction:
         vectorized: bool | None,
         *,
         points_axis: int | None = None,
-        tolerant: bool = False,
+        on_error: Callable[[Exception], None] | None = None,
         executor: Executor | None = None,
         count: Callable[[int], None] | None = None,
     ) -> None:
         self.varying = tuple(varying)
         self._caller = _Caller(f, called, self.varying, dict(constants), points_axis)
-        self._tolerant, self._executor, self._count = tolerant, executor, count
+        self._on_error, self._executor, self._count = on_error, executor, count
         self._checking = checked_vectorized(vectorized) is None
         self._takes_arrays = self._checking or bool(vectorized)
         self._kinds = _NUMPY_FIRST if self._checking else _ARRAYS_ONLY if vectorized else _FLOATS_FIRST
-        self._has_worked = False
-        self.error: Exception | None = None  # the first that was tolerated
+        self._has_worked = self._has_raised = False  # at some point
+        # The most evaluations that checking can add to a batch of a limit state: see `_suspects`.
+        self.most_checks = 2 * (3 + 2 * len(self.varying)) + _BLOCKS if self._checking else 0
         self._usual_size: np.ndarray | None = None  # of its values; known once a batch has passed its check
         self._checked_from = [np.inf] * len(self.varying)
         self._checked_to = [-np.inf] * len(self.varying)
@@ -155,14 +149,6 @@ class UserFunction:
             import cloudpickle  # plain pickle refuses lambdas
 
             self._shipped = cloudpickle.dumps(self._caller)
-
-    @property
-    def most_checks(self) -> int:
-        """The most evaluations that checking can add to the next batch of a limit state."""
-        if not self._checking:
-            return 0
-        suspects = 3 + 2 * len(self.varying)  # see `_suspects`
-        return 2 * suspects + _BLOCKS
 
     def run(self, analysis: Callable[[], Answer]) -> Answer:
         """`analysis()`, begun again if the function turns out to mix points. It must keep nothing from a first try."""
@@ -182,13 +168,15 @@ class UserFunction:
 
     def _as_arrays(self, columns: list[np.ndarray], size: int) -> np.ndarray | None:
         """The values from calls with arrays, or None if the function refuses arrays."""
-        if not self._accepts_batches:
+        if not self._has_raised:
             with suppress(Exception):
                 values = self._evaluate(_Caller.at_once, _table(columns, size))
-                self._accepts_batches = size > 1
+                self._accepts_batches |= size > 1
                 return values
+        if not self._accepts_batches:
             try:  # copies of one point show whether it refuses arrays, or only some of these points
                 self._evaluate(_Caller.at_once, _table(columns, size)[:, [0] * size], counted=False)
+                self._accepts_batches = size > 1
             except Exception:
                 if not self._checking:
                     raise
@@ -197,7 +185,7 @@ class UserFunction:
         return self._evaluate(_Caller.in_parts, _table(columns, size))
 
     def _give_up_arrays(self, kinds: _Kinds) -> None:
-        self._takes_arrays, self._checking, self._kinds = False, False, kinds
+        self._takes_arrays, self._kinds, self.most_checks = False, kinds, 0
 
     def _passes_check(self, columns: list[np.ndarray], values: np.ndarray) -> bool:
         """Whether the batch's values agree with calls at single points. If not, arrays are given up."""
@@ -265,10 +253,9 @@ class UserFunction:
         usual = self._usual_size
         if usual is None:
             usual = np.sort(np.where(np.isfinite(alone), abs(alone), 0), axis=0)[(len(alone) - 1) // 2]
-        if together.tobytes() != alone.tobytes():
-            close = np.isfinite(alone) & (abs(together - alone) <= _AGREEMENT * np.maximum(usual, abs(alone)))
-            if not (close | (together == alone) | (np.isnan(together) & np.isnan(alone))).all():
-                return False
+        same_bits = together.tobytes() == alone.tobytes()  # most often, and far quicker to see
+        if not (same_bits or np.isclose(together, alone, _AGREEMENT, _AGREEMENT * usual, equal_nan=True).all()):
+            return False
         self._usual_size = usual
         return True
 
@@ -288,9 +275,11 @@ class UserFunction:
         done = []
         for part, error in outcomes:
             self._has_worked = self._has_worked or error is None or not np.isnan(part).all()
-            if error is not None and not (self._tolerant and self._has_worked):
-                raise error
-            self.error = self.error or error
+            if error is not None:
+                if self._on_error is None or not self._has_worked:
+                    raise error
+                self._has_raised = True
+                self._on_error(error)
             done.append(part)
             if counted and self._count is not None:
                 self._count(len(part))
@@ -320,11 +309,7 @@ def _on_worker(shipped: bytes, how: Callable[..., _Outcome], kinds: _Kinds, tabl
     return values, error
 
 
-def _one_point_array(value: float) -> np.ndarray:
-    return np.array([value])
-
-
-_ARRAYS_ONLY: _Kinds = (_one_point_array,)
+_ARRAYS_ONLY: _Kinds = (np.atleast_1d,)
 _NUMPY_FIRST: _Kinds = (np.float64, *_ARRAYS_ONLY)  # NumPy's scalars have the arithmetic of arrays
 _FLOATS_FIRST: _Kinds = (float, *_NUMPY_FIRST)  # what scalar code was written for
 

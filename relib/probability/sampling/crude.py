@@ -8,18 +8,16 @@ import numpy as np
 from scipy.special import betaincinv, ndtri
 
 from ...errors import _count, _warn
-from ..limit_states.evaluation import LimitState, OutOfBudget
+from ..limit_states.evaluation import LimitState
 from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
 from ..variables.seeds import Seed
-from .core import Z_95
+from .core import Z_95, batch_size
 from .reporting import affordable_points, checked_for_undefined, doubted, each_case, short_of_cov
 
 _MISS = 0.05  # the chance that an interval misses Pf
 _FEW_FAILURES = 10  # with fewer, the standard error is itself too uncertain to quote
 _MANY_ERRORS = 100  # with so many, and a tenth of the failures besides, undefined points are sure to move Pf
-_BLOCK_VALUES = 2**17  # enough to hide Python's overhead, few enough to stay in the cache
-_LEAST_BLOCK = 256  # points, however many variables there are
 _BLOCKS_AHEAD = 12  # drawn while g is busy: enough that the drawing threads never wait
 _LEAST_POINTS = 1000  # for a run to a c.o.v., however loose
 _MARGIN = 1.3  # on the points that such a run should need, so that it is seldom repeated
@@ -69,9 +67,7 @@ def crude_to_cov(g: LimitState, rng: np.random.Generator, cov: float, guess: flo
     """Monte Carlo for a Pf near `guess`, run afresh with more points until it has the c.o.v. asked for."""
     while True:
         wanted = int(max(_LEAST_POINTS, _MARGIN * (1 - guess) / (guess * cov**2)))
-        affordable = affordable_points(g, _block_size(g.dimension))
-        if affordable < 1:
-            raise OutOfBudget
+        affordable = affordable_points(g)
         result = _counted(g, rng, int(min(wanted, affordable)))
         if result.std_error <= cov * result.pf:
             return result
@@ -83,12 +79,11 @@ def crude_to_cov(g: LimitState, rng: np.random.Generator, cov: float, guess: flo
 def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
     g.planned = g.evaluations + n
     failed = undefined = 0
-    g.forget_error()
     for x, size in _blocks(g.model, int(rng.integers(2**63)), n):
         values = g.at(x, size)
         failed += size - int(np.count_nonzero(values > 0))
         undefined += int(np.count_nonzero(np.isnan(values)))
-        if g.raised and undefined > _MANY_ERRORS + failed / 10:  # errors are slow, and the end is certain
+        if g.error and undefined > _MANY_ERRORS + failed / 10:  # errors are slow, and the end is certain
             g.refuse(f"g raised errors like this at {undefined:,} samples. Define g there, or bound the variables")
 
     pf, doubts = failed / n, []
@@ -101,7 +96,12 @@ def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
         bound = -np.expm1(np.log(_MISS) / n)  # (1 − bound)ⁿ = 5%
         beta, error = np.nan, bound / Z_95  # as if the bound were the end of a normal interval
         low, high = (1 - bound, 1.0) if failed else (0.0, bound)
-        doubts.append(_all_alike(failed, n, bound))
+        doubts.append(
+            f"every sample failed, so 1 − Pf has only the upper bound {bound:.1e}: check the sign of g"
+            if failed
+            else f"no failure in {n:,} samples, so Pf has only the upper bound {bound:.1e}: "
+            "raise n, or use importance_sampling or failure_probability"
+        )
     result = SamplingResult(
         method="Monte Carlo",
         beta=float(beta),
@@ -118,23 +118,10 @@ def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
     return result
 
 
-def _all_alike(failed: int, n: int, bound: float) -> str:
-    if failed:
-        return f"every sample failed, so 1 − Pf has only the upper bound {bound:.1e}: check the sign of g"
-    return (
-        f"no failure in {n:,} samples, so Pf has only the upper bound {bound:.1e}: "
-        "raise n, or use importance_sampling or failure_probability"
-    )
-
-
-def _block_size(dimension: int) -> int:
-    return max(_LEAST_BLOCK, _BLOCK_VALUES // dimension)
-
-
 def _blocks(model: Model, seed: int, n: int) -> Iterator[tuple[dict[str, np.ndarray], int]]:
     """Random points, drawn ahead on two threads. g stays on the caller's thread: it need not be thread-safe."""
     dimension = len(model._random)
-    block = _block_size(dimension)
+    block = batch_size(dimension)
 
     def draw(first: int) -> tuple[dict[str, np.ndarray], int]:
         size = min(block, n - first)

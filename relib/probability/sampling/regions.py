@@ -35,6 +35,7 @@ _SETTLED = 0.2  # the last step's length: near enough for a cluster, which is re
 
 # Descending with no slope
 _SHRINKINGS = np.array([1, 0.85, 0.7])  # tried on a start point, together with setting its smaller coordinates to zero
+_MOST_SIZES = 128  # numbers of coordinates to keep that are tried, or memory would grow as n²
 _TRIALS, _TRIALS_PER_VARIABLE = 30, 6  # for one move of one point: enough that the mean of the best errs by under 1
 _BEST = 0.2  # the share of the trials that set the move
 _PROGRESS = 0.25  # a point has arrived when a move brings it less than this much nearer to the origin
@@ -176,10 +177,11 @@ class Regions:
         A branch of g mostly turns on a few variables. The scan's noise in all the others goes in this one step.
         """
         n, count = u.shape
-        if not self._affords(n * count * len(_SHRINKINGS)):
+        sizes = np.arange(0, n, 1 + n // _MOST_SIZES)  # of the coordinates kept, less one
+        if not self._affords(len(sizes) * count * len(_SHRINKINGS)):
             return u
         ranks = np.argsort(np.argsort(-abs(u), axis=0, kind="stable"), axis=0)
-        kept = np.where(ranks[:, None] <= np.arange(n)[:, None], u[:, None], 0)  # (variable, how many kept, point)
+        kept = np.where(ranks[:, None] <= sizes[:, None], u[:, None], 0)  # (variable, how many kept, point)
         trials = np.hstack([factor * kept for factor in _SHRINKINGS])
         fails = self._fails_uncovered(trials.reshape(n, -1)).reshape(-1, count)
         radii = np.where(fails, norm(trials, axis=0), np.inf)

@@ -13,10 +13,12 @@ from ..limit_states.evaluation import LimitState, OutOfBudget
 from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
 from ..variables.seeds import Seed, generator
+from .core import batch_size
 
 Sampler = Callable[[LimitState, np.random.Generator], SamplingResult]
 
 _NEGLIGIBLE_SHARE = 0.01  # of Pf, for the probability that g is undefined
+_SHORT_BATCHES = 20  # more than a sampler draws while it learns and tops up
 _NUMBER = re.compile(r"\d[\d,.]*(e[-+]\d+)?")
 
 
@@ -53,17 +55,13 @@ def _one_case(g: LimitState, sampler: Sampler, rng: np.random.Generator) -> Samp
 def _gathered(model: Model, results: list[SamplingResult]) -> SamplingResult:
     """One result for a sweep, from those of its cases."""
 
-    def shaped(values: list) -> np.ndarray:
-        return model._shaped(np.array(values))
+    def each(field: str) -> np.ndarray:
+        return np.array([getattr(result, field) for result in results])
 
     return SamplingResult(
         method="; ".join(dict.fromkeys(result.method for result in results)),
-        beta=shaped([result.beta for result in results]),
-        pf=shaped([result.pf for result in results]),
-        std_error=shaped([result.std_error for result in results]),
-        n=shaped([result.n for result in results]),
-        interval=(shaped([r.interval[0] for r in results]), shaped([r.interval[1] for r in results])),
-        undefined=shaped([result.undefined for result in results]),
+        **{field: model._shaped(each(field)) for field in ("beta", "pf", "std_error", "n", "undefined")},
+        interval=tuple(model._shaped(ends) for ends in each("interval").T),
         evaluations=sum(result.evaluations for result in results),
         doubts=_gathered_doubts(model, results),
     )
@@ -81,11 +79,14 @@ def _gathered_doubts(model: Model, results: list[SamplingResult]) -> tuple[str, 
     return tuple(f"{words[kind]}. A doubt like this arose{model._where(np.array(cases[kind]))}" for kind in words)
 
 
-def affordable_points(g: LimitState, batch: int, extra_batches: int = 0) -> int:
+def affordable_points(g: LimitState) -> int:
     """How many points the budget still allows, if they come in batches, each with its spot checks of g."""
     checks = g.budget - g.evaluations - g.remaining
-    by_batches = g.remaining - checks * (g.remaining // batch + extra_batches)
-    return int(max(by_batches, g.remaining / 2))  # no point is checked twice, however many variables there are
+    batches = g.remaining // batch_size(g.dimension) + _SHORT_BATCHES
+    points = int(max(g.remaining - checks * batches, g.remaining / 2))  # no point is checked twice
+    if points < 1:
+        raise OutOfBudget
+    return points
 
 
 def doubted(result: SamplingResult, *doubts: str) -> SamplingResult:

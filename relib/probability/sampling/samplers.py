@@ -14,7 +14,7 @@ from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
 from ..limit_states.search import first_guess, search
 from ..variables.seeds import Seed
-from .core import batch_size, checked_cov, normal_mean
+from .core import checked_cov, normal_mean
 from .crude import crude_to_cov
 from .mixture import Gaussian, Mixture, fitted
 from .regions import Regions
@@ -32,7 +32,6 @@ _SCAN_BETAS = (3, 5, 8, 12)  # how far out to look, in turn, when g's values poi
 _UNDERRATED = 1.0  # a β this much above what the search assumed calls for a wider search
 _ROUGHNESS = 30  # subset simulation, with so few points, is seldom too high by more than this factor
 _USELESS_COV = 0.5  # an estimate this rough is not returned
-_SHORT_BATCHES = 20  # more than the core draws while it learns and tops up
 
 
 def importance_sampling(
@@ -235,11 +234,8 @@ def _estimate(method: str, g: LimitState, rng: np.random.Generator, mixture: Mix
         values = g(u)
         return np.array([~(values > 0), np.isnan(values)])
 
-    budget = affordable_points(g, batch_size(g.dimension), _SHORT_BATCHES)
-    if budget < 1:
-        raise OutOfBudget
-    g.forget_error()
-    mean = normal_mean(failed_and_undefined, mixture, cov, rng, budget)
+    g.error = None  # messages should name an error from these points, and not one from the scan
+    mean = normal_mean(failed_and_undefined, mixture, cov, rng, affordable_points(g))
     (pf, undefined_pf), (error, _), (_, undefined) = mean.value, mean.error, mean.hits
     if not error < _USELESS_COV * pf:
         raise OutOfBudget
