@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from relib.report import figures, plotted
+from relib.report import figures, plotted, session
 
 
 def code_cells(path: Path) -> dict[int, str]:
@@ -34,6 +34,7 @@ class Headless:
             exec(compile(ast.Module(body, []), "<cell>", "exec"), self.names)
             if last is not None:
                 self._show(eval(compile(ast.Expression(last), "<cell>", "eval"), self.names))
+        session.current().close_cell(source, source)
         return text.getvalue()
 
     @contextmanager

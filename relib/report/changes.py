@@ -16,6 +16,7 @@ from .assumptions import Field
 _QUANTITY = re.compile(r"\s*(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?P<unit>[^\d\s.,].*?)?\s*")
 _THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(,\d{3})+(?![\d,])")
 _SLACK = 10  # a value that names its unit may lie this many times outside the plausible range
+_USUAL_UNITS = "mm", "cm", "m", "mm²", "m²", "MPa", "GPa", "N", "kN", "tf", "kN·m", "kN/m²", "kN/m³", "g", "m/s²", "%"
 # An engineer's gal is an acceleration, and the kg and t of old drawings are forces.
 _ENGINEERS_UNITS = {"gal": "Gal", "kg": "kgf", "t": "tf", "tonf": "tf", "g": "standard_gravity", "per": "1/"}
 
@@ -89,13 +90,22 @@ def _number(key: str, given: object, unit: str, plausible: list[float] | None) -
     if plausible:
         (low, high), slack = plausible, _SLACK if own_unit else 1
         if not low / slack <= number <= high * slack:
-            advice = "Check its unit." if own_unit else f'If you mean another unit, write it, as in "{number:g} UNIT".'
+            problem = f"{key} = {number:g} {unit}".strip() + f" is outside the plausible {low:g} to {high:g} {unit}"
             raise InputError(
-                f"{key} = {number:g} {unit}".strip()
-                + f" is not plausible: the lesson expects {low:g} to {high:g} {unit}".rstrip()
-                + f". {advice if unit or own_unit else ''}".rstrip()
+                f"{problem.strip()}. {'Check its unit.' if own_unit else _advice(number, unit, low, high)}"
             )
     return number
+
+
+def _advice(number: float, unit: str, low: float, high: float) -> str:
+    """What to write, for a plain number that is not plausible in the paper's unit."""
+    target, meant = _unit(unit), []
+    for other in _USUAL_UNITS:
+        quantity = number * _unit(other)
+        if target is not None and quantity.check(target) and low <= quantity.to(target).magnitude <= high:
+            meant.append(f'"{number:g} {other}"')
+    guess = f"Did you mean {' or '.join(meant)}? " if meant else ""
+    return guess + (f'If you mean it as it stands, write "{number:g} {unit}".' if unit else "")
 
 
 def _converted(key: str, number: float, own_unit: str, unit: str) -> float:

@@ -1,4 +1,4 @@
-"""What a paper's claims hinge on: a tornado chart for each, and the facts that would settle them."""
+"""What a paper's claims depend on: a tornado chart for each, and the facts that would settle them."""
 
 from collections.abc import Iterable, Mapping
 
@@ -12,12 +12,14 @@ from .inputs import Inputs
 from .ledger import Judgement
 from .outcomes import Measure, Outcome
 from .scales import plain_logarithmic_ticks
+from .styled import style_sizes
 from .tables import Table
 
 _MOST_ROWS = 7  # in one panel; the least influential assumptions share the last
-_ROW_MM, _PANEL_MM, _LEGEND_MM = 4.2, 19, 9
+_ROW_MM, _PANEL_MM, _LEGEND_MM = 4.2, 23, 9
 _LOGARITHMIC_RATIO = 30  # a wider range of values would crowd the smaller ones against the axis
 _SMALL = 1e-3  # smaller numbers are too long to write as decimals
+_AS_ASSUMED = {"agrees": "agrees", "near": "is near", "misses": "misses"}
 _MOST_IDS = 3  # claims named in one cell of the table
 
 
@@ -38,7 +40,7 @@ def hinge_figure(judgements: Mapping[str, Judgement], inputs: Inputs) -> Figure:
             _draw_panel(ax, judgement, own)
         else:
             _draw_blank(ax)
-        as_assumed = f"; as assumed, {judgement.as_assumed}" if judgement.verdict == "undetermined" else ""
+        as_assumed = f"\nas assumed, it {_AS_ASSUMED[judgement.as_assumed]}" if judgement.verdict == "undetermined" else ""
         ax.set(xlabel=label, title=as_text(f"{judgement.claim.where}: {judgement.verdict}{as_assumed}"))
     for spare in axes[len(bars) :]:
         spare.remove()
@@ -69,16 +71,17 @@ def _bars(judgement: Judgement, inputs: Inputs) -> dict[str, list[Outcome]]:
 
 
 def _draw_panel(ax: Axes, judgement: Judgement, bars: Mapping[str, list[Outcome]]) -> None:
-    default = judgement.default
+    default, size = judgement.default, style_sizes(ax)
+    edge = 0.7 * size.line
     for row, outcomes in enumerate(bars.values()):
         values = _values(outcomes)
         decisive = judgement.verdict == "undetermined" and any(other.side != default.side for other in outcomes)
         colour, meaning = ("C1", "Range: verdict changes") if decisive else ("0.72", "Range: verdict stands")
-        ax.plot([values[0], values[-1]], [row, row], "-", color=colour, lw=5, solid_capstyle="butt", label=meaning)
+        ax.plot([values[0], values[-1]], [row, row], "-", color=colour, lw=4 * size.line, solid_capstyle="butt", label=meaning)
         if others := _values(outcomes[1:]):
-            ax.plot(others, np.full(len(others), row), "k|", ms=7, mew=0.8, label="An alternative")
+            ax.plot(others, np.full(len(others), row), "k|", ms=1.75 * size.marker, mew=edge, label="An alternative")
         assumed = _values([default])
-        ax.plot(assumed, np.full(len(assumed), row), "ko", mfc="white", mew=0.8, label="As assumed")
+        ax.plot(assumed, np.full(len(assumed), row), "ko", mfc="white", mew=edge, label="As assumed")
     marks = _draw_marks(ax, judgement)
     shown = [*marks, *_values(outcome for outcomes in bars.values() for outcome in outcomes)]
     _scale_axis(ax, min(shown), max(shown))
@@ -122,7 +125,7 @@ def _draw_marks(ax: Axes, judgement: Judgement) -> list[float]:
     for mark in marks:
         ax.axvline(mark, color="C0", ls="--" if judgement.claim.is_reread else "-", label=meaning)
     for mark in others:
-        ax.axvline(mark, color="C0", ls=":", lw=1, label="Another pass mark")
+        ax.axvline(mark, color="C0", ls=":", label="Another pass mark")
     return marks + others
 
 

@@ -224,21 +224,34 @@ class Inputs:
         replaced = _described({field: entry[field] for field in own})
         return entry | own | {"status": "yours", "reason": f"The workbook has {replaced}"}
 
-    def _listing(self, names: Collection[str] = (), caption: str = "") -> Table:
-        """A row for each field that has been read, or for each of these entries', as `changes` names it."""
-        order = {name: place for place, name in enumerate(names) if self._entry(name, "value")}
+    def _listing(self) -> Table:
+        """A row for each field that has been read, by the name with which a reader changes it."""
         rows = [
             {
                 "Name": name if field == "value" else f"{name}.{field}",
                 "Value": described(self._changes.get((name, field), entry[field])),
                 "Unit": "" if field == "cov" else entry["unit"],
-                "Meaning": entry.get("meaning", self._label(name)),
-                "From": "yours" if (name, field) in self._changes else entry["status"],
+                "Meaning": entry.get("meaning", self._label(name)) + (": its c.o.v." if field == "cov" else ""),
+                "Status": "yours" if (name, field) in self._changes else entry["status"],
             }
-            for (name, field), entry in sorted(self._changeable().items(), key=lambda item: order.get(item[0][0], 0))
-            if (name in names if names else (name, field) in self._tracker.ever_read)
+            for (name, field), entry in self._changeable().items()
+            if (name, field) in self._tracker.ever_read
         ]
-        return Table(rows, caption)
+        return Table(rows, "The inputs that the lesson takes.")
+
+    def _summary(self, names: Collection[str]) -> Table:
+        """A short row for each entry, with a column for each field."""
+        entries = {name: self._as_used(name) for name in names}
+        meanings = {name: entry.get("meaning") for (name, _), entry in self._changeable().items()}
+        fields = [field for field in _QUANTITIES if any(field in entry for entry in entries.values())]
+        return Table(
+            [
+                {"Name": name, "Meaning": meanings.get(name) or self._label(name)}
+                | {field: described(entry.get(field, "")) for field in fields}
+                | {"Unit": entry["unit"], "Status": entry["status"]}
+                for name, entry in entries.items()
+            ]
+        )
 
     def _admit(self, name: str) -> None:
         """Check an entry's form, and take in its alternatives. Its numbers are checked when they are read."""
@@ -311,7 +324,7 @@ class Inputs:
     def _unread_changes(self) -> Iterator[str]:
         for name, field in self._changes:
             if (name, field) not in self._tracker.ever_read:
-                yield f"the lesson does not use {name}.{field}, so that change has no effect."
+                yield f"the lesson does not use {name if field == 'value' else f'{name}.{field}'}, so that change has no effect."
 
     def _unread(self) -> Iterator[str]:
         """A sentence on each section or field that can have had no effect."""

@@ -285,14 +285,14 @@ class Paper:
         shown(exhibit, caption.name, caption.text, point=caption.point, holds=caption.holds)
 
     def given(self, *names: str) -> None:
-        """Show a short table of some inputs: the name by which to change each, its value, unit, meaning and source.
+        """Show a short table of some inputs: each one's name, meaning, values, unit and status.
 
         Parameters
         ----------
         *names : str
             The entries of `inputs.toml`.
         """
-        table = self.inputs._listing(names)
+        table = self.inputs._summary(names)
         if not self._collection:
             display(table)
 
@@ -333,7 +333,7 @@ class Paper:
         if self._collection:
             self._collection.figures[name] = figure
             return
-        files = figures.render(figure, {"png", *formats})
+        files = figures.render(figure, {"png", *formats}, name=f"{self.name}/{name}")
         for form in formats:
             self._write(f"{name}.{form}", files[form])
         if formats:

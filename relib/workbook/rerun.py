@@ -131,7 +131,7 @@ def run_cells(notebook: NotebookNode, cells: Iterable[int], collection: Collecti
     names: dict[str, Any] = {"__name__": "__main__"} | silent
     code = [index for index in cells if notebook.cells[index].cell_type == "code"]
     with collecting(collection), notices.caught() as given:
-        for index in tqdm(code, desc=title, unit="cell", delay=_PATIENCE, leave=False, disable=None):
+        for index in tqdm(code, desc=title, unit="cell", delay=_PATIENCE, leave=False):
             try:
                 source = _run(notebook.cells[index].source, f"<{title}, cell {index + 1}>", names)
             except Exception as error:
