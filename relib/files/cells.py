@@ -100,9 +100,8 @@ def shape(cell: Cell) -> str:
 
 def is_comment(first_cell: Cell) -> bool:
     """Whether a row that starts so has been commented out. A spreadsheet's #N/A is a spoilt value instead."""
-    if not isinstance(first_cell, str):
-        return False
-    return first_cell.startswith(COMMENT_SIGNS) and not _SPREADSHEET_ERROR.fullmatch(first_cell.rstrip())
+    cell = stripped(first_cell)
+    return isinstance(cell, str) and cell.startswith(COMMENT_SIGNS) and not _SPREADSHEET_ERROR.fullmatch(cell)
 
 
 def uncommented(cell: Cell) -> str:

@@ -105,8 +105,10 @@ def _decimal_mark(cells: list[Cell], table: Table, layout: Layout) -> str:
     if point := decimal_mark(marked) or decimal_mark(others):
         return point
     for cell in marked:
-        if ("," in cell or "，" in cell or table.usual_point is None) and number(cell, ",") != number(cell, "."):
-            raise InputError(f'the mark in {cell!r} could be decimal or not: give decimal="." or decimal=","')
+        is_open = "," in cell or "，" in cell or table.usual_point is None
+        if is_open and len({number(cell, "."), number(cell, ",")} - {None}) == 2:
+            readings = (f'decimal="{point}" if it is {number(cell, point):.12g}' for point in ".,")
+            raise InputError(f"the mark in {cell!r} could be decimal or not: give {', or '.join(readings)}")
     return "."
 
 
@@ -146,7 +148,7 @@ def _complaint(column: Column, faults: list[int], layout: Layout, given: Keyword
     elif isinstance(cell, Uncomputed):
         fault = f"the formula {cell!r} has no stored value: open the file in a spreadsheet, and save it again"
     elif not (affixes or len(column.results)):
-        fault += ", nor is any other cell of that column: choose another with column="
+        fault = "there is no number here or below in that column: choose another with column="
     elif cell == "":
         fault = "the cell is empty: give skip_empty=True to leave out such cells"
     elif is_number(cell):
@@ -155,7 +157,7 @@ def _complaint(column: Column, faults: list[int], layout: Layout, given: Keyword
         fault += f": {given.about_affixes(affixes)}"
     else:
         fault += ": correct it"
-        if not re.search(r"\d", text(cell)):  # with a digit, it is rather a result that needs mending
+        if not re.match(r"[^#]*\d", text(cell)):  # with a digit it is a result to mend, unless it is #DIV/0!
             fault += f"; or if it marks a missing value, give {given.to_miss(cell)}"
         fault += f"; or if the row is no result, give {given.to_skip(row for row in cells if cells[row] == cell)}"
     if more:

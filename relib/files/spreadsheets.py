@@ -4,6 +4,7 @@ import html
 import io
 import re
 import zipfile
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -77,8 +78,9 @@ def _xlsx(raw: bytes) -> dict[str, Table]:
         for number, row in enumerate(sheet.rows, 1):
             rows.append((number, cells := [_cell(cell.value) for cell in row]))
             for j, cell in enumerate(row):
-                if _PERCENT.match(cell.number_format or ""):
-                    table.percentages.add((number, j))
+                with suppress(IndexError):  # some programs name a style that they do not write
+                    if _PERCENT.match(cell.number_format or ""):
+                        table.percentages.add((number, j))
                 if formula := written.get((number, j + 1)):
                     formulas.append((cells, j, formula, "" if cell.data_type in ("s", "str") else cell.value))
 

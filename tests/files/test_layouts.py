@@ -87,6 +87,7 @@ def advice(message):
         (LABELLED + "----,----\n# the end\n", 1),
         ("Results of 2024\n\nday,fc\n" + rows("{0} Jan 2024,{1}"), 1),
         ("fc\tremark\n" + rows("{1}\t").replace(".", ","), 0),
+        (LABELLED.replace("C,", "\t# a remark\nC,"), 1),
         (BARE + "\nEnd of data\n", 0),
     ],
 )
@@ -292,6 +293,10 @@ def with_last_cell(stored):
         for name in source.namelist():
             archive.writestr(name, re.sub(rb'<c r="B6".*?</c>', stored.encode(), source.read(name)))
     return file.getvalue()
+
+
+def test_a_style_that_is_not_there_does_no_harm(read):
+    assert read(with_last_cell('<c r="B6" s="7"><v>31.1</v></c>')).tolist() == [*VALUES, 31.1]
 
 
 def test_formulas(read):
