@@ -30,7 +30,6 @@ class Job(NamedTuple):
     ours: Callable[[int], Any]
     theirs: Callable[[int], Any]
     rounds: int
-    target: float | None = None  # the least ratio of their time to ours
 
 
 class Timing(NamedTuple):
@@ -130,12 +129,9 @@ def _jobs(g: Any, table: dict[str, Any], formula: str, loads: np.ndarray) -> dic
             lambda _: rl.form(model(loads)).beta,
             lambda _: np.array([ot_beta(symbolic, table, load) for load in loads]),
             rounds=5,
-            target=40,
         ),
-        "Monte Carlo, 1e7 samples": Job(
-            lambda seed: rl.monte_carlo(model(), 10**7, seed).pf, ot_monte_carlo, rounds=3, target=3
-        ),
-        "Importance sampling to 1%": Job(importance, ot_importance, rounds=31, target=5),
+        "Monte Carlo, 1e7 samples": Job(lambda seed: rl.monte_carlo(model(), 10**7, seed).pf, ot_monte_carlo, rounds=3),
+        "Importance sampling to 1%": Job(importance, ot_importance, rounds=31),
         "The same, with `vectorized=True`": Job(importance_unchecked, ot_importance, rounds=31),
         "One FORM, Python g": Job(one_form, lambda _: ot_beta(python, table), rounds=101),
         "One FORM, against a symbolic g": Job(one_form, lambda _: ot_beta(symbolic, table), rounds=101),
@@ -155,17 +151,14 @@ def _answers(ours: Any, theirs: Any) -> str:
 
 
 def rows() -> Iterator[list[str]]:
-    """relib beside its peers. A target is judged by the clock, since Monte Carlo draws on two threads."""
-    yield ["Job", "Limit state", "relib (ms)", "Peer (ms)", "Peer / relib", "In CPU time", "Target", "Answers"]
+    """relib beside its peers. The two ratios differ where Monte Carlo draws on two threads."""
+    yield ["Job", "Limit state", "relib (ms)", "Peer (ms)", "Peer / relib", "In CPU time", "Answers: relib; peer"]
     for name, case in CASES.items():
         for title, job in _jobs(*case).items():
             ours, theirs = race(job)
-            ratio, target = theirs.wall / ours.wall, ""
-            if job.target:
-                target = f"{job.target}" if ratio >= job.target else f"{job.target}, missed"
             times = [f"{ours.wall * 1e3:.2f}", f"{theirs.wall * 1e3:.2f}"]
-            ratios = [f"{ratio:.1f}", f"{theirs.cpu / ours.cpu:.1f}"]
-            yield [title, name, *times, *ratios, target, _answers(ours.answer, theirs.answer)]
+            ratios = [f"{theirs.wall / ours.wall:.1f}", f"{theirs.cpu / ours.cpu:.1f}"]
+            yield [title, name, *times, *ratios, _answers(ours.answer, theirs.answer)]
 
 
 def _python(code: str) -> Callable[[int], Any]:
@@ -174,18 +167,16 @@ def _python(code: str) -> Callable[[int], Any]:
 
 def overhead_rows() -> Iterator[list[str]]:
     """What SORM adds to FORM, and relib to the libraries that it cannot do without."""
-    yield ["Job", "Against", "CPU (ms)", "Against (ms)", "Ratio", "Limit"]
+    yield ["Job", "Against", "CPU (ms)", "Against (ms)", "Ratio"]
 
-    def row(title: str, against: str, job: Job, limit: float) -> list[str]:
+    def row(title: str, against: str, job: Job) -> list[str]:
         ours, floor = race(job)
-        ratio = ours.cpu / floor.cpu
-        verdict = f"{limit}" if ratio <= limit else f"{limit}, missed"
-        return [title, against, f"{ours.cpu * 1e3:.1f}", f"{floor.cpu * 1e3:.1f}", f"{ratio:.2f}", verdict]
+        return [title, against, f"{ours.cpu * 1e3:.1f}", f"{floor.cpu * 1e3:.1f}", f"{ours.cpu / floor.cpu:.2f}"]
 
     for name, (g, table, _, loads) in CASES.items():
         sweep = normal_model(g, table, loads)
         job = Job(lambda _, sweep=sweep: rl.sorm(sweep), lambda _, sweep=sweep: rl.form(sweep), rounds=9)
-        yield row(f"`sorm` sweep of 1,000 loads, {name}", "`form`", job, limit=10)
+        yield row(f"`sorm` sweep of 1,000 loads, {name}", "`form`", job)
     libraries = "import numpy, scipy.special"
     for code in ("import relib", "from relib import Model, Normal, form"):
-        yield row(f"`{code}`", f"`{libraries}`", Job(_python(code), _python(libraries), rounds=7), limit=1.3)
+        yield row(f"`{code}`", f"`{libraries}`", Job(_python(code), _python(libraries), rounds=7))

@@ -39,17 +39,7 @@ class LimitState:
         taken = model._arguments.taken
         fixed = {name: value for name, value in model._constants.items() if name in taken and name not in model._swept}
         varying = [name for name in taken if name not in fixed]
-        self._g = UserFunction(
-            model.g,
-            "g",
-            varying,
-            fixed,
-            model.vectorized,
-            on_error=self._keep_error,
-            executor=executor,
-            count=self._count,
-        )
-        self.error: Exception | None = None  # the first that g raised at a point, which then counted as undefined
+        self.function = UserFunction(model.g, "g", varying, fixed, model.vectorized, executor=executor, count=self._add)
         self._noise: np.ndarray | None = None
         self.undefined_at = np.full(model._size, np.inf)  # each case's least distance to an undefined point, so far
         self._start = time.monotonic()
@@ -64,30 +54,27 @@ class LimitState:
 
         try:
             with np.errstate(all="ignore"):  # NaN and overflow are expected, and dealt with
-                return self._g.run(afresh)
+                return self.function.run(afresh)
         finally:
             if self._bar is not None:
                 self._bar.close()
 
-    def _keep_error(self, error: Exception) -> None:
-        self.error = self.error or error
-
     @property
     def why_undefined(self) -> str:
         """What g did at its undefined points, for a message."""
-        return f"it raised {self.error!r}" if self.error else "NaN"
+        return f"it raised {self.function.error!r}" if self.function.error else "NaN"
 
     def refuse(self, message: str, kind: type[Exception] = ConvergenceError) -> NoReturn:
         """Stop, since g is undefined where it matters: with g's own error and traceback, if it raised one."""
-        if self.error is None:
+        if self.function.error is None:
             raise kind(message)
-        self.error.add_note(message)
-        raise self.error
+        self.function.error.add_note(message)
+        raise self.function.error
 
     @property
     def remaining(self) -> float:
         """The size of the largest batch that the budget still allows, with room for its spot checks."""
-        return max(self.budget - self.evaluations - self._g.most_checks, 0)
+        return max(self.budget - self.evaluations - self.function.most_checks, 0)
 
     @property
     def noise(self) -> np.ndarray:
@@ -121,9 +108,9 @@ class LimitState:
         """g at `size` points, given as flat arrays by name, in the variables' own units."""
         if self.evaluations + size > self.budget:
             raise OutOfBudget
-        return self._g(x, size) if size else np.empty(0)
+        return self.function(x, size) if size else np.empty(0)
 
-    def _count(self, evaluations: int) -> None:
+    def _add(self, evaluations: int) -> None:
         self.evaluations += evaluations
         if self._bar is not None:
             self._bar.update(evaluations)

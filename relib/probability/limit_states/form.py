@@ -41,7 +41,8 @@ def form(model: Model) -> FormResult:
     FormResult
         `beta`, negative if g fails at the medians; `pf`, which is Φ(−β); `design_point`, in each variable's own
         unit; `alpha`, positive for resistances; and `doubts`. With correlation, `alpha` is the unit gradient of g in
-        the variables' own normal images, so that it does not depend on their order.
+        the variables' own normal images, so that it does not depend on their order. `Model.normal_correlation`
+        shows how two modes' correlation then follows.
 
     Raises
     ------
@@ -136,7 +137,7 @@ def local_design_point(g: LimitState, at_origin: np.ndarray) -> Found:
         cause = "no failure point was found: g may never fall below zero"
     else:
         cause = "no safe point was found: g may never rise above zero"
-    if g.error:
+    if g.function.error:
         cause += f"; g is undefined ({g.why_undefined}) at a distance of {g.undefined_at.min():.1f}"
     message = ". ".join([f"FORM failed{model._where(cases)}: {cause}", *g.doubts, ADVICE])
     if g.undefined_at[cases].min() < _REMOTE:

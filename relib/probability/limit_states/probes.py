@@ -142,19 +142,21 @@ def _starts(
 
     # Where a probe is undefined, or lies past a zero, g is also tried just inside the design point's distance.
     # `LimitState` keeps a record of the nearest point at which it is undefined.
-    ring, row, owner = np.unravel_index(np.flatnonzero(np.isnan(margins)), margins.shape)
-    if owner.size or zeros.owner.size:
+    if (undefined := np.isnan(margins)).any() or zeros.owner.size:
+        ring, row, owner = np.nonzero(undefined)
         passed = zeros.take(norm(zeros.u) < distance[zeros.owner])
         rays, owner = np.hstack([probes[:, ring, row, owner], passed.u]), np.append(owner, passed.owner)
         g(rays * _JUST_INSIDE * distance[owner] / norm(rays), cases[owner])
 
-    return _joined(
+    starts = [
         pick(lower, lower_margin, lower_row, follow_lower, scan=lower_fails),
         pick(upper, upper_margin, upper_row, follow_upper, scan=upper_fails),
         pick(lower, lower_margin, rise.argmax(axis=0), follow_highest, scan=follow_highest),
         zeros,
-        _far_along_inactive_axes(g, axes, inactive, reach, cases, at_origin),
-    )
+    ]
+    if inactive.any():
+        starts.append(_far_along_inactive_axes(g, axes, inactive, reach, cases, at_origin))
+    return _joined(*starts)
 
 
 def _rings(sideways: np.ndarray, direction: np.ndarray, reach: np.ndarray, height: np.ndarray) -> np.ndarray:
@@ -197,9 +199,9 @@ def _towards_zero(
     model: Model, axes: np.ndarray, along: np.ndarray, distance: np.ndarray, reach: np.ndarray
 ) -> _Starts:
     """The way to the nearest zero of a resisting variable. Formulas divide by strengths, and take their roots."""
-    zeros = np.empty(along.shape)
-    for row, variable in zip(zeros, model._random.values()):
-        row[:] = ndtri(variable.cdf(0.0))
+    zeros = np.zeros(along.shape) - model._means / model._stds  # right for the plain normals
+    for name, row in model._others.items():
+        zeros[row] = ndtri(model._random[name].cdf(0.0))
     advance = zeros * along  # towards the design point. A zero on or past its tangent plane is counted already
     away = np.where((advance > 0) & (advance < distance - _NOTABLE), abs(zeros), np.inf)
     owner = np.flatnonzero(away.min(axis=0) < reach)

@@ -58,7 +58,7 @@ class Found(NamedTuple):
 
 def columns(arrays: Iterable[np.ndarray], which: np.ndarray) -> list[np.ndarray]:
     """`array[..., which]` of each array, for positions or a mask. `take` is faster, and keeps the rows contiguous."""
-    positions = np.flatnonzero(which) if which.dtype == bool else which
+    positions = which.nonzero()[0] if which.dtype == bool else which
     return [array.take(positions, axis=-1) for array in arrays]
 
 
@@ -79,20 +79,26 @@ class Slopes:
         noise = g.noise
         self.g, self.central = g, central or noise.max() > FORWARD_LIMIT
         self.step = central_step(noise) if self.central else forward_step(noise)
-        self.stencil = np.eye(g.dimension, g.dimension + 1, 1)[:, :, None]  # no move, and then one along each axis
         self.error = 3 * np.sqrt(g.dimension) * noise / self.step  # three standard errors of the unit gradient
 
     def __call__(self, u: np.ndarray, cases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """g at u, and its gradient. At the edge of g's domain, the difference is taken on the side where g exists."""
         step = self.step[cases]
-        values = self.g(u[:, None] + step * self.stencil, cases)
+        values = self.g(_stencil(u, step), cases)
         value = values[0]
         ahead = (values[1:] - value) / step
         if not self.central and np.isfinite(ahead).all():
             return value, ahead
-        behind = (value - self.g(u[:, None] - step * self.stencil[:, 1:], cases)) / step
+        behind = (value - self.g(_stencil(u, -step)[:, 1:], cases)) / step
         ahead, behind = np.where(np.isfinite(ahead), ahead, behind), np.where(np.isfinite(behind), behind, ahead)
         return value, (ahead + behind) / 2
+
+
+def _stencil(u: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """Each point itself, and then a step from it along each axis: (variable, point, search)."""
+    points = u[:, None].repeat(len(u) + 1, axis=1)
+    np.einsum("iis->is", points[:, 1:])[...] += step  # a view of the diagonal
+    return points
 
 
 def first_guess(dimension: int) -> np.ndarray:

@@ -34,6 +34,8 @@ _NEW_RANGE = 1e-3  # of the range checked so far: a difference step beyond a che
 _ALIKE, _VERY_ALIKE = 0.6, 0.8  # the share of two names' letters that match, if one is to pass for a misspelling
 _BLOCKS, _LEAST_BLOCK = 12, 8  # a thorough check cuts a batch into so many blocks, of at least so many points
 _THOROUGH_GROWTH = 4  # between thorough checks: so their cost grows only as the logarithm of a run's length
+_NUMPY_FIRST: _Kinds = (np.float64, np.atleast_1d)  # NumPy's scalars have the arithmetic of arrays
+_FLOATS_FIRST: _Kinds = (float, *_NUMPY_FIRST)  # what scalar code was written for
 _SLOW_PATH = (
     "gives slightly different values for a point alone and in an array, so it is called point by point, which is slow. "
     "If only the tolerance of a solver inside it is to blame, pass vectorized=True; if not, pass vectorized=False"
@@ -97,7 +99,8 @@ class UserFunction:
     """A user's function, as a map from a batch of points to their values. Use it within `run`.
 
     The function gets copies, and what it returns is copied, so it may overwrite either. A value is NaN where the
-    function is undefined: complex, masked, or outside the domain of one of `math`'s functions.
+    function is undefined: complex, masked, or outside the domain of one of `math`'s functions. For a limit state, so
+    it is at any point where the function raises an error, once it has given a value at some other point.
 
     Parameters
     ----------
@@ -108,10 +111,7 @@ class UserFunction:
     vectorized : bool or None
         True: call it with arrays, unchecked. False: point by point. None: with arrays while checks bear that out.
     points_axis : {0, -1} or None
-        Where the points run, if each has a row of values. None if each must have one number.
-    on_error : callable, optional
-        If given, an error at a point only makes its value NaN, and is passed to this. But a function that has yet to
-        give any value is taken to be at fault itself, and its error is raised.
+        Where the points run, if each has a row of values. None for a limit state, which gives one number.
     executor : concurrent.futures.Executor, optional
         Where to make the calls.
     count : callable, optional
@@ -127,19 +127,17 @@ class UserFunction:
         vectorized: bool | None,
         *,
         points_axis: int | None = None,
-        on_error: Callable[[Exception], None] | None = None,
         executor: Executor | None = None,
         count: Callable[[int], None] | None = None,
     ) -> None:
         self.varying = tuple(varying)
         self._caller = _Caller(f, called, self.varying, dict(constants), points_axis)
-        self._on_error, self._executor, self._count = on_error, executor, count
+        self._executor, self._count = executor, count
         self._checking = checked_vectorized(vectorized) is None
         self._takes_arrays = self._checking or bool(vectorized)
-        self._kinds = _NUMPY_FIRST if self._checking else _ARRAYS_ONLY if vectorized else _FLOATS_FIRST
-        self._has_worked = self._has_raised = False  # at some point
-        # The most evaluations that checking can add to a batch of a limit state: see `_suspects`.
-        self.most_checks = 2 * (3 + 2 * len(self.varying)) + _BLOCKS if self._checking else 0
+        self._kinds = _NUMPY_FIRST if self._takes_arrays else _FLOATS_FIRST
+        self._has_worked = False  # at some point
+        self.error: Exception | None = None  # the first that was taken as an undefined point
         self._usual_size: np.ndarray | None = None  # of its values; known once a batch has passed its check
         self._checked_from = [np.inf] * len(self.varying)
         self._checked_to = [-np.inf] * len(self.varying)
@@ -149,6 +147,11 @@ class UserFunction:
             import cloudpickle  # plain pickle refuses lambdas
 
             self._shipped = cloudpickle.dumps(self._caller)
+
+    @property
+    def most_checks(self) -> int:
+        """The most evaluations that checking can add to the next batch of a limit state: see `_suspects`."""
+        return 2 * (3 + 2 * len(self.varying)) + _BLOCKS if self._checking and self._takes_arrays else 0
 
     def run(self, analysis: Callable[[], Answer]) -> Answer:
         """`analysis()`, begun again if the function turns out to mix points. It must keep nothing from a first try."""
@@ -168,7 +171,7 @@ class UserFunction:
 
     def _as_arrays(self, columns: list[np.ndarray], size: int) -> np.ndarray | None:
         """The values from calls with arrays, or None if the function refuses arrays."""
-        if not self._has_raised:
+        if self.error is None:
             with suppress(Exception):
                 values = self._evaluate(_Caller.at_once, _table(columns, size))
                 self._accepts_batches |= size > 1
@@ -180,12 +183,9 @@ class UserFunction:
             except Exception:
                 if not self._checking:
                     raise
-                self._give_up_arrays(_FLOATS_FIRST)  # a real fault will surface again, point by point
+                self._takes_arrays, self._kinds = False, _FLOATS_FIRST  # a real fault will surface again
                 return None
         return self._evaluate(_Caller.in_parts, _table(columns, size))
-
-    def _give_up_arrays(self, kinds: _Kinds) -> None:
-        self._takes_arrays, self._kinds, self.most_checks = False, kinds, 0
 
     def _passes_check(self, columns: list[np.ndarray], values: np.ndarray) -> bool:
         """Whether the batch's values agree with calls at single points. If not, arrays are given up."""
@@ -199,7 +199,7 @@ class UserFunction:
             defined = ~(np.isnan(together) & np.isnan(alone))
             if abs(together - alone)[defined].max() < _SLIGHT * np.ptp(alone[defined]):
                 warnings.warn(f"{self._caller.called} {_SLOW_PATH}", stacklevel=1)
-        self._give_up_arrays(_NUMPY_FIRST)
+        self._takes_arrays = False
         if self._usual_size is not None:
             raise _MixesPoints
         return False
@@ -222,7 +222,7 @@ class UserFunction:
             lowest, highest = int(column.argmin()), int(column.argmax())
             if start <= column.item(lowest) and column.item(highest) <= end:
                 continue
-            known = [column.item(position) for position in checked]
+            known = list(map(column.item, checked))
             start, end = min(start, *known), max(end, *known)
             margin = _NEW_RANGE * (end - start)
             if column.item(lowest) < start - margin:
@@ -275,11 +275,9 @@ class UserFunction:
         done = []
         for part, error in outcomes:
             self._has_worked = self._has_worked or error is None or not np.isnan(part).all()
-            if error is not None:
-                if self._on_error is None or not self._has_worked:
-                    raise error
-                self._has_raised = True
-                self._on_error(error)
+            if error is not None and not (self._caller.points_axis is None and self._has_worked):
+                raise error
+            self.error = self.error or error
             done.append(part)
             if counted and self._count is not None:
                 self._count(len(part))
@@ -307,11 +305,6 @@ def _on_worker(shipped: bytes, how: Callable[..., _Outcome], kinds: _Kinds, tabl
     except Exception:  # it could not travel back, and would break the pool
         error = RuntimeError(repr(error))
     return values, error
-
-
-_ARRAYS_ONLY: _Kinds = (np.atleast_1d,)
-_NUMPY_FIRST: _Kinds = (np.float64, *_ARRAYS_ONLY)  # NumPy's scalars have the arithmetic of arrays
-_FLOATS_FIRST: _Kinds = (float, *_NUMPY_FIRST)  # what scalar code was written for
 
 
 class _Caller(NamedTuple):

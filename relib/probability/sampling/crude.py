@@ -83,7 +83,7 @@ def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
         values = g.at(x, size)
         failed += size - int(np.count_nonzero(values > 0))
         undefined += int(np.count_nonzero(np.isnan(values)))
-        if g.error and undefined > _MANY_ERRORS + failed / 10:  # errors are slow, and the end is certain
+        if g.function.error and undefined > _MANY_ERRORS + failed / 10:  # errors are slow, and the end is certain
             g.refuse(f"g raised errors like this at {undefined:,} samples. Define g there, or bound the variables")
 
     pf, doubts = failed / n, []

@@ -81,9 +81,8 @@ def _gathered_doubts(model: Model, results: list[SamplingResult]) -> tuple[str, 
 
 def affordable_points(g: LimitState) -> int:
     """How many points the budget still allows, if they come in batches, each with its spot checks of g."""
-    checks = g.budget - g.evaluations - g.remaining
     batches = g.remaining // batch_size(g.dimension) + _SHORT_BATCHES
-    points = int(max(g.remaining - checks * batches, g.remaining / 2))  # no point is checked twice
+    points = int(max(g.remaining - g.function.most_checks * batches, g.remaining / 2))  # none is checked twice
     if points < 1:
         raise OutOfBudget
     return points

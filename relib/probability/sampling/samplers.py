@@ -163,20 +163,19 @@ def _from_subset_simulation(g: LimitState, rng: np.random.Generator, cov: float)
     if share > _COMMON:
         return crude_to_cov(g, rng, cov, share)
 
-    located = subset_simulation(g, rng, u, values)
+    failures, rough_pf = subset_simulation(g, rng, u, values)
     regions, overall = Regions(g, rng), None
-    if located.pf:
-        beta = -ndtri(located.pf)
-        regions.explore(beta, located.failures)
+    if rough_pf:
+        beta = -ndtri(rough_pf)
+        regions.explore(beta, failures)
         # The failures may lie far from any design point, as where g = 0 curves in many directions.
-        weights = np.ones(located.failures.shape[1])
-        overall = fitted(Gaussian.round(located.failures.mean(axis=1)), located.failures, weights, _EFFECTIVE_SHARE)
+        overall = fitted(Gaussian.round(failures.mean(axis=1)), failures, np.ones(failures.shape[1]), _EFFECTIVE_SHARE)
     else:
-        beta = _scan_outwards(regions, located.failures)
+        beta = _scan_outwards(regions, failures)
 
     result = _sampled("Adaptive mixture importance sampling", regions, beta, cov, overall)
-    if located.pf > _ROUGHNESS * result.pf:
-        doubt = f"subset simulation gave about {located.pf:.0e}, so a failure region may be missing: try another seed"
+    if rough_pf > _ROUGHNESS * result.pf:
+        doubt = f"subset simulation gave about {rough_pf:.0e}, so a failure region may be missing: try another seed"
         return doubted(result, doubt)
     return result
 
@@ -234,7 +233,7 @@ def _estimate(method: str, g: LimitState, rng: np.random.Generator, mixture: Mix
         values = g(u)
         return np.array([~(values > 0), np.isnan(values)])
 
-    g.error = None  # messages should name an error from these points, and not one from the scan
+    g.function.error = None  # messages should name an error from these points, and not one from the scan
     mean = normal_mean(failed_and_undefined, mixture, cov, rng, affordable_points(g))
     (pf, undefined_pf), (error, _), (_, undefined) = mean.value, mean.error, mean.hits
     if not error < _USELESS_COV * pf:

@@ -3,8 +3,6 @@
 Here it only locates the failures. Its points are correlated, so its Pf has no honest error bar.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..limit_states.evaluation import LimitState
@@ -16,15 +14,13 @@ _FIRST_STEP = 0.6  # in standard deviations
 _LONGER, _SHORTER = 1.3, 0.85  # a step changes so after a move is taken or refused, until about 40% are taken
 
 
-class Located(NamedTuple):
-    """Failing points (variable, point), spread roughly as failures are, and a rough Pf: 0 if no level reached g = 0."""
+def subset_simulation(
+    g: LimitState, rng: np.random.Generator, u: np.ndarray, values: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Move standard normal points u, where g has these values, into the failure region, on half the budget at most.
 
-    failures: np.ndarray
-    pf: float
-
-
-def subset_simulation(g: LimitState, rng: np.random.Generator, u: np.ndarray, values: np.ndarray) -> Located:
-    """Move standard normal points u, where g has these values, into the failure region, on half the budget at most."""
+    Returns the failing points, and a rough Pf: 0 if no level reached g = 0.
+    """
     size, pf = len(values), 1.0
     steps = np.full(size, _FIRST_STEP)
     values = np.where(np.isnan(values), np.inf, values)
@@ -37,8 +33,8 @@ def subset_simulation(g: LimitState, rng: np.random.Generator, u: np.ndarray, va
         parents = np.resize(rng.permutation(below), size)
         u, values, steps = _markov_chains(g, rng, u[:, parents], values[parents], level, steps[parents])
         if level == 0:
-            return Located(u, pf)
-    return Located(u[:, values <= 0], 0.0)
+            return u, pf
+    return u[:, values <= 0], 0.0
 
 
 def _markov_chains(
