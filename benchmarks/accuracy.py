@@ -67,7 +67,7 @@ def score(name: str, sampler: str, seeds: range, cov: float) -> Score | None:
 
 
 def rows(seeds: range, cov: float, workers: int) -> Iterator[list[str]]:
-    """Each problem's scores, and each sampler's worst. Ends the program with an error if some error bars are too narrow."""
+    """Each problem's scores, and each sampler's worst. Exits with an error if error bars are too narrow."""
     names = [name for name in EVERY if name not in _LARGE]
     scores: dict[str, dict[str, Score]] = {sampler: {} for sampler in _SAMPLERS}
     yield ["Problem", "Pf", *(f"`{sampler}`" for sampler in _SAMPLERS)]
