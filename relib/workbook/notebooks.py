@@ -16,7 +16,6 @@ _FENCED_CODE = re.compile(r"^ *(```|~~~).*?^ *\1", re.MULTILINE | re.DOTALL)
 _HEADING = re.compile(r"^ {0,3}(?P<marks>#{1,6}) +(?P<text>.+?)( +#+)? *$", re.MULTILINE)
 _PAPER = re.compile(r"""\bPaper\(\s*["']([^"']+)["']""")
 _MODULE = re.compile(r"""\.module\(\s*["'](\w+)["']""")
-_IMPORT = re.compile(rf"^ *(?:from|import) ({'|'.join(MODULE_FOLDERS)})(?:\.| import )(\w+)", re.MULTILINE)
 _SCRATCH = re.compile(r"^\.|^~\$|^Untitled\d*\.ipynb$|-Copy\d*\.ipynb$")
 
 
@@ -92,10 +91,9 @@ def papers(notebook: NotebookNode) -> list[str]:
 
 
 def modules_beside(path: Path, notebook: NotebookNode) -> list[Path]:
-    """The files that the notebook at `path` loads by `Paper.module` or by import, whether or not they are there."""
-    loaded = [(folder, paper) for paper in papers(notebook)[:1] for folder in _MODULE.findall(code(notebook))]
-    imports = dict.fromkeys([*loaded, *_IMPORT.findall(code(notebook))])
-    return [path.parent / folder / f"{module}.py" for folder, module in imports]
+    """The files that the notebook at `path` loads by `Paper.module`, whether or not they are there."""
+    folders = dict.fromkeys(_MODULE.findall(code(notebook)))
+    return [path.parent / folder / f"{paper}.py" for paper in papers(notebook)[:1] for folder in folders]
 
 
 @dataclass(frozen=True)

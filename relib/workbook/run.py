@@ -18,7 +18,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError
 from nbformat import NotebookNode
 
-from .notebooks import modules_beside, tags
+from .notebooks import tags
 from .signals import held_back
 
 _CELL_SECONDS = 600
@@ -119,8 +119,7 @@ def _run(path: Path, notebook: NotebookNode, manager: AsyncKernelManager, settin
     try:
         client.execute(cwd=str(path.parent), env={**os.environ, **_ENVIRONMENT, **settings}, cleanup_kc=True)
     except CellExecutionError as error:
-        advice = _lacking(path, notebook) if error.ename in ("ImportError", "ModuleNotFoundError") else ""
-        raise NotebookError(path, f"failed {place}\n{error.ename}: {error.evalue}{advice}") from None
+        raise NotebookError(path, f"failed {place}\n{error.ename}: {error.evalue}") from None
     except (CellTimeoutError, RuntimeError) as error:  # the second is a kernel that died, or never started
         raise NotebookError(path, f"failed {place}\n{error}") from None
     finally:
@@ -129,16 +128,6 @@ def _run(path: Path, notebook: NotebookNode, manager: AsyncKernelManager, settin
         atexit.unregister(client._cleanup_kernel)
     _make_fit_to_store(notebook)
     return closing
-
-
-def _lacking(path: Path, notebook: NotebookNode) -> str:
-    missing = [str(module) for module in modules_beside(path, notebook) if not module.is_file()]
-    if not missing:
-        return ""
-    return (
-        f"\nThe notebook needs {' and '.join(missing)}. Copy what is missing from the workbook that the notebook "
-        "came from; `relib new DIR` makes a fresh copy of the shipped one."
-    )
 
 
 def _silent_log() -> logging.Logger:

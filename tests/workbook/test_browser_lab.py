@@ -15,7 +15,7 @@ from relib.workbook.notebooks import is_solution
 
 pytestmark = pytest.mark.browser
 
-CURRENT = "window.jupyterapp?.shell.currentWidget"
+CURRENT = "window.jupyterapp.shell.currentWidget"
 
 
 @pytest.fixture
@@ -48,7 +48,8 @@ def page():
 
 def open_notebook(page, address):
     page.goto(address)
-    page.wait_for_function(f"{CURRENT}?.sessionContext?.session?.kernel?.status === 'idle'", timeout=180_000)
+    is_idle = f"window.jupyterapp && {CURRENT}?.sessionContext?.session?.kernel?.status === 'idle'"
+    page.wait_for_function(is_idle, timeout=180_000)
 
 
 def cell_in_view(page, index):

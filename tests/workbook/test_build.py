@@ -28,6 +28,7 @@ b.number,Fig. 1,2,,2,reproduced,"β, kept",digits,
 b.trend,§2,it rises,,holds,reproduced,,statement,
 b.extra,§2,,,3,unchecked,,digits,
 """
+PAPER = "from relib.report import Paper"
 NEW_ROWS = "id,kind,verdict,low,high,hinges_on\n{}.new,number,undetermined,1,2,span\n"
 # A stand-in for relib's, which would take a second to import.
 READ_LEDGER = """
@@ -60,12 +61,12 @@ def test_a_second_build_changes_no_byte(workbook):
     assert snapshot(workbook) == first
 
 
-def test_a_notebook_imports_the_modules_beside_it_and_a_missing_one_is_named(root, capsys):
-    cells = ["from drawings import beam\nfrom checks.beam import limit", saves("a/sum.txt", "beam.span + limit")]
-    make_workbook(root, {"01": cells})
+def test_a_notebook_finds_the_modules_beside_it_and_a_missing_one_is_named(root, capsys):
+    cells = ["from checks.beam import limit", f"{PAPER}\ndraw = Paper('beam').module('drawings')"]
+    make_workbook(root, {"01": [*cells, saves("a/sum.txt", "draw.span + limit")]})
+    write(root / "data/beam/inputs.toml", "")
     write(root / "notebooks/checks/beam.py", "limit = 2")
-    assert main(["build"]) == 1
-    assert f"needs {root / 'notebooks/drawings/beam.py'}. Copy" in capsys.readouterr().err
+    assert main(["build"]) == 1 and "needs notebooks/drawings/beam.py" in capsys.readouterr().err
     write(root / "notebooks/drawings/beam.py", "span = 5")
     assert main(["build"]) == 0 and (root / "figures/a/sum.txt").read_text() == "7"
 
@@ -73,12 +74,13 @@ def test_a_notebook_imports_the_modules_beside_it_and_a_missing_one_is_named(roo
 def test_a_reader_of_the_ledger_sees_the_new_rows_of_the_others(root):
     paper = ["import time; time.sleep(0.5)", saves("a/claims.csv", repr(NEW_ROWS.format("a")))]
     reader = [
-        "from checks.today import ids",
+        f"{PAPER}\nids = Paper('today').module('checks').ids",
         saves("reader/ids.txt", "ids()"),
         saves("today/claims.csv", repr(NEW_ROWS.format("today"))),
     ]
     overview = [READ_LEDGER, saves("start/ids.txt", "read_ledger()")]
     make_workbook(root, {"00": overview, "01": paper, "07": reader})
+    write(root / "data/today/inputs.toml", "")
     write(root / "notebooks/checks/today.py", f"import os, pathlib\n{READ_LEDGER}\nids = read_ledger")
     write(root / "figures/claims.csv", OLD_LEDGER)
     assert main(["build"]) == 0

@@ -56,7 +56,7 @@ def test_a_build_passes_on_notices_and_names_unread_inputs(tmp_path, monkeypatch
     write(tmp_path / "data/beam/inputs.toml", entry.format("span") + entry.format("dpeth"))
     assert main(["build", "--store-outputs"]) == 0
     outdated, unread = (line for line in capsys.readouterr().err.splitlines() if line.startswith("01.ipynb"))
-    assert ": The text no longer matches" in outdated and "dpeth" in unread
+    assert outdated.startswith("01.ipynb, cell 1: The text no longer matches") and "dpeth" in unread
     assert "dpeth" not in (tmp_path / "notebooks/01.ipynb").read_text(encoding="utf-8")
     guard = nbformat.read(tmp_path / "notebooks/01.ipynb", 4).cells[-1]
     assert [notice.kind for notice in notices_in(guard)] == ["stale"]

@@ -16,7 +16,8 @@ _ARCHIVE = "_files/notebooks.zip"
 _OPENING = f"""\
 The notebooks keep the reasoning. The modules in `drawings/` turn its numbers into figures and tables, and those in
 `checks/` test whether the prose still matches the numbers. A notebook runs only with those folders beside it:
-[notebooks.zip](/{_ARCHIVE}) has them all."""
+[notebooks.zip](/{_ARCHIVE}) has them all. It leaves out `data/`, which may hold private files: `relib new DIR` makes a
+whole workbook, with the shipped data."""
 
 
 def add_modules(root: Path, notebooks: Iterable[Path], contents: Contents) -> list[str]:
