@@ -20,9 +20,10 @@ _CJK = re.compile("[\u3000-\u30ff\u3200-\u9fff\uf900-\ufaff\uff00-\uffef]+")
 _SPECIMEN = "あ強"  # a font that has these will have the rest
 # Families that come with Linux, Windows and macOS. Any other font with the glyphs serves, after these.
 _PREFERRED = re.compile("IPA|Takao|Yu |MS |Meiryo|Hiragino|CJK JP|Source Han|Noto S\\w+ JP")
+INSTALL_A_FONT = "Install Noto Sans JP or IPAexGothic (on Debian or Ubuntu: apt install fonts-ipaexfont)"
 _ADVICE = (
-    "this figure has Japanese text, but no font for it is installed, so it is drawn as boxes. Install Noto Sans JP "
-    "or IPAexGothic (on Debian or Ubuntu: apt install fonts-ipaexfont), and restart Python"
+    "this figure has Japanese text, but no font for it is installed, so it is drawn as boxes. "
+    f"{INSTALL_A_FONT}, and restart Python"
 )
 
 
@@ -34,13 +35,13 @@ def _japanese_font() -> font_manager.FontEntry | None:
         with suppress(OSError, RuntimeError):  # matplotlib's list is cached, and misses fonts installed since
             manager.addfont(path)
     upright = [font for font in manager.ttflist if font.style == "normal" and "Last Resort" not in font.name]
-    if able := [font for font in upright if _has_japanese(font.fname)]:
+    if able := [font for font in upright if has_japanese(font.fname)]:
         return min(able, key=lambda font: (not _is_truetype(font.fname), not _PREFERRED.search(font.name), font.name))
     warnings.warn(_ADVICE, stacklevel=2)
     return None
 
 
-def _has_japanese(path: str) -> bool:
+def has_japanese(path: str) -> bool:
     with suppress(OSError, RuntimeError):
         return all(font_manager.get_font(path).get_char_index(ord(character)) for character in _SPECIMEN)
     return False

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -25,7 +26,7 @@ _SHRINKS = re.compile(r"(?<!\\)[_^]|\\frac")
 def misplaced_text(figure: Figure) -> list[str]:
     """A phrase for each text that leaves the page, and for each pair that overlap. The figure has just been drawn."""
     outlines = {text: _outline(text) for text in _drawn_text(figure)}
-    boxes = {text: Bbox([path.vertices.min(0), path.vertices.max(0)]) for text, path in outlines.items()}  # type: ignore[union-attr]
+    boxes = {text: Bbox([np.min(path.vertices, 0), np.max(path.vertices, 0)]) for text, path in outlines.items()}
     faults = []
     for text, box in list(boxes.items()):
         if text.get_clip_on() and (clip := text.get_clip_box()) is not None:
@@ -33,7 +34,7 @@ def misplaced_text(figure: Figure) -> list[str]:
                 del boxes[text]
         elif not (figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)):
             faults.append(f"{_quoted(text)} leaves the page")
-    limits = {text: box.extents.tolist() for text, box in boxes.items()}
+    limits = {text: tuple(map(float, box.extents)) for text, box in boxes.items()}
     for (one, a), (other, b) in combinations(limits.items(), 2):
         if a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]:
             is_repeat = a == b and one.get_text() == other.get_text()  # as twin axes draw their common ticks
@@ -64,7 +65,7 @@ def _drawn_text(artist: Any) -> Iterator[Text]:
     if not artist.get_visible() or (isinstance(artist, Annotation) and not artist._check_xy()):  # type: ignore[attr-defined]
         return
     if isinstance(artist, Text) and artist.get_text().strip() and artist.get_alpha() != 0:
-        if all(abs(Text.get_window_extent(artist).extents) < float("inf")):
+        if np.isfinite(Text.get_window_extent(artist).extents).all():
             yield artist
     children: list[Artist] = artist.get_children()
     if isinstance(artist, Axis):
@@ -86,7 +87,7 @@ def _outline(text: Text) -> Path:
         width, height = level.get_window_extent().size
     size = text.get_fontproperties().get_size_in_points() * text.figure.dpi / 72
     placed = Affine2D().translate(-0.5, -0.5).scale(width, height - 2 * _BLANK * size)
-    return Path.unit_rectangle().transformed(placed.rotate_deg(angle).translate(*(box.min + box.max) / 2))
+    return Path.unit_rectangle().transformed(placed.rotate_deg(angle).translate(*box.get_points().mean(axis=0)))
 
 
 def _quoted(text: Text) -> str:

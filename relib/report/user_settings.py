@@ -45,7 +45,7 @@ def _is_set(key: str) -> bool:
     return value is not _STAND_INS.get(key, value) or bool(value != _defaults._get(key))
 
 
-def users_choices(keys: Iterable[str]) -> set[str]:
+def users_choices(keys: Iterable[str]) -> set[Any]:
     """Those of the settings that the user has made, directly or by choosing the size or the face of the type."""
     _watch()
     return {key for key in keys if _is_set(key) or any(map(_is_set, FOLLOWS.get(key, ())))}

@@ -1,0 +1,1 @@
+"""What the book and the slides are made with: pandoc's tree of a notebook, Typst, and PowerPoint."""

@@ -1,0 +1,103 @@
+"""Estimates of the room that text and tables need, in ems, which serve to choose their type and their columns."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+from unicodedata import east_asian_width
+
+from .tree import NO_ATTRIBUTES, Node, node, replaced, text_of
+
+_NARROW, _WIDE = "iljtfrI.,;:'!|()[]/- ", "mwMW%—"
+_TEX = re.compile(r"\\[a-zA-Z]+")
+PADDING = 1.0  # of a table's cell, on both sides together
+
+
+def width(text: str) -> float:
+    """On the generous side, for type such as Arial."""
+    return sum(
+        1.0 if east_asian_width(letter) in "WF" else 0.9 if letter in _WIDE else 0.32 if letter in _NARROW else 0.6
+        for letter in text
+    )
+
+
+def as_set(tree: Any) -> str:
+    """The text, with about one character for each symbol of a formula."""
+    symbols = replaced(tree, "Math", lambda math: [node("Str", re.sub("[{}_^]", "", _TEX.sub("x", math["c"][1])))])
+    return text_of(symbols)
+
+
+def lines(text: str, room: float) -> int:
+    """How many lines the text takes when it wraps."""
+    count = 0
+    for paragraph in text.split("\n"):
+        count, used = count + 1, 0.0
+        for word in _unbreakable(paragraph):
+            if used and used + width(word.rstrip()) > room + 1e-9:
+                count, used = count + 1, 0.0
+            used += width(word)
+    return count
+
+
+def _unbreakable(text: str) -> list[str]:
+    return re.findall(r"[\u3000-\u9fff]|[^ \n\u3000-\u9fff]+ *", text)
+
+
+@dataclass
+class Grid:
+    """A table's rows, with each cell's blocks at every place that the cell spans."""
+
+    head: list[list[list[Node]]]
+    body: list[list[list[Node]]]
+
+    @classmethod
+    def of(cls, table: Node) -> "Grid":
+        _, _, columns, head, bodies, foot = table["c"]
+        rows = [row for body in bodies for row in body[2] + body[3]] + foot[1]
+        return cls(_spread(head[1], len(columns)), _spread(rows, len(columns)))
+
+    def columns(self, room: float) -> list[float]:
+        """Widths as a browser gives them: each column has its longest word, and they share the rest by need.
+
+        If the words alone need more than the `room`, so does the result.
+        """
+        least, most = [], []
+        for cells in zip(*self.head[-1:], *self.body):
+            texts = [as_set(cell) for cell in cells]
+            least.append(PADDING + max((width(word.strip()) for word in _unbreakable(" ".join(texts))), default=0))
+            most.append(PADDING + max(width(line) for text in texts for line in text.split("\n")))
+        for row in self.head[:-1]:  # a heading over several columns shares its needs between them
+            for place, cell in enumerate(row):
+                span, text = sum(other is cell for other in row), as_set(cell)
+                longest = max(map(width, _unbreakable(text)), default=0)
+                least[place] = max(least[place], (PADDING + longest) / span)
+                most[place] = max(most[place], least[place], (PADDING + width(text)) / span)
+        if sum(most) <= room:
+            return most
+        # The shortest columns are spared wrapping first.
+        widths, spare = list(least), max(0, room - sum(least))
+        needs = sorted((b - a, place) for place, (a, b) in enumerate(zip(least, most)))
+        for done, (need, place) in enumerate(needs):
+            share = min(need, spare * need**0.5 / (sum(other**0.5 for other, _ in needs[done:]) or 1))
+            widths[place], spare = widths[place] + share, spare - share
+        return widths
+
+
+def _spread(rows: list[Any], count: int) -> list[list[list[Node]]]:
+    places: dict[tuple[int, int], list[Node]] = {}
+    for down, (_, cells) in enumerate(rows):
+        for _, _, row_span, column_span, blocks in cells:
+            start = next(across for across in range(count + 1) if (down, across) not in places)
+            for across in range(start, start + column_span):
+                places |= {(down + i, across): blocks if i == 0 else [] for i in range(row_span)}
+    return [[places.get((down, across), []) for across in range(count)] for down in range(len(rows))]
+
+
+def plain_table(head: list[list[Node]], body: list[list[list[Node]]], alignments: list[Node]) -> Node:
+    """A table with one row of headings, or none, and no cell that spans others."""
+
+    def row(cells: list[list[Node]]) -> list[Any]:
+        return [NO_ATTRIBUTES, [[NO_ATTRIBUTES, {"t": "AlignDefault"}, 1, 1, blocks] for blocks in cells]]
+
+    columns = [[alignment, {"t": "ColWidthDefault"}] for alignment in alignments]
+    top, rows = [NO_ATTRIBUTES, [row(head)] if head else []], [[NO_ATTRIBUTES, 0, [], list(map(row, body))]]
+    return node("Table", [NO_ATTRIBUTES, [None, []], columns, top, rows, [NO_ATTRIBUTES, []]])
