@@ -215,7 +215,7 @@ def _blank_paper(ax: Axes | None, header: str, family: str) -> Axes:
         ax.set_xscale("log")
         plain_logarithmic_ticks(ax.xaxis)
     elif type(ax.xaxis.get_major_locator()) is ticker.AutoLocator:
-        ax.xaxis.set_major_locator(RoundEnds(ax.xaxis))
+        ax.xaxis.set_major_locator(RoundEnds())
     return ax
 
 

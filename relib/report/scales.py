@@ -3,6 +3,7 @@
 On such an axis the data coordinate is the probability itself, so anything can be drawn on it.
 """
 
+from collections.abc import Iterable
 from math import ceil, floor, log10
 from typing import Any
 
@@ -14,7 +15,9 @@ from ..probability.variables.fitting import FAMILIES, with_paper
 
 _TAILS = [10.0**-k for k in range(1, 16)] + [0.3, 0.05, 0.2, 0.02, 0.005, 0.002]
 PROBABILITIES = [0.5] + [p for tail in _TAILS for p in (1 - tail, tail)]  # as ticks, in order of preference
-_MANTISSAS = (1, 2, 5, 3, 1.5, 7, 4)  # likewise
+_MANTISSAS = (1, 2, 5, 3, 1.5, 4, 6, 8)  # likewise
+_MOST_STEPS = 9  # between a linear axis's ticks
+_AFTER_LAYOUT = 0.9  # the share of its width that a panel may be left with, once its labels have room
 _NARROW = 3  # a logarithmic axis whose ends have a smaller ratio is all but linear
 _EMPTY_VIEW = (0.001, 0.999)
 _WIDEST_VIEW = (1e-4, 1 - 1e-4)  # stands for 0 and 1, which lie infinitely far away
@@ -54,45 +57,57 @@ def _as_decimal(p: float, _: object) -> str:
     return f"{p:g}" if p < 0.5 else f"{p:.15f}".rstrip("0")
 
 
-class RoundEnds(ticker.MaxNLocator):
+def _label_width(values: Iterable[float]) -> float:
+    """The room that the longest of these tick labels needs, in sizes of its type."""
+    return 0.7 * max((len(f"{value:g}") for value in values), default=1) + 0.8
+
+
+class RoundEnds(ticker.AutoLocator):
     """Ticks on a linear axis that begins and ends at one, so that no point lies beyond them all."""
 
-    def __init__(self, axis: Any) -> None:
-        # The number is settled now: if it followed the layout, the ticks would leave the ends.
-        super().__init__(nbins=int(np.clip(axis.get_tick_space(), 3, 8)), steps=[1, 2, 2.5, 5, 10])
+    _ticks: Any = (np.nan, np.nan)  # those for which the ends were chosen
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        has_its_ends = np.allclose(axis.get_view_interval(), (self._ticks[0], self._ticks[-1]), rtol=1e-9, atol=0)
+        return self._ticks if has_its_ends else super().__call__()
 
     def view_limits(self, dmin: float, dmax: float) -> tuple[float, float]:
-        ticks = self.tick_values(dmin, dmax)
-        ticks = self.tick_values(ticks[0], ticks[-1])  # the longer axis may take a longer step
-        return ticks[0], ticks[-1]
+        axis: Any = self.axis
+        points = _AFTER_LAYOUT * axis.axes.bbox.width * 72 / axis.figure.dpi
+        room = points / axis.majorTicks[0].label1.get_fontsize()
+        for steps in range(_MOST_STEPS, 1, -1):
+            self._ticks = _even_ticks(dmin, dmax, steps)
+            if (len(self._ticks) - 1) * _label_width(self._ticks) <= room:
+                break
+        return self._ticks[0], self._ticks[-1]
+
+
+def _even_ticks(low: float, high: float, steps: int) -> np.ndarray:
+    """Round values that reach from `low` or below to `high` or above."""
+    return np.asarray(ticker.MaxNLocator(steps, steps=[1, 2, 5, 10]).tick_values(low, high))
 
 
 class _RoundValues(ticker.LogLocator):
     """The same for a logarithmic axis, which powers of ten alone would leave bare."""
 
-    def __init__(self, axis: Axis) -> None:
-        super().__init__()
-        self._linear = RoundEnds(axis)
-
     def __call__(self) -> Any:
         axis: Any = self.axis
         low, high = sorted(axis.get_view_interval())
-        if high / low < _NARROW:
-            return self._linear.tick_values(low, high)
-        values = _round_values(low, high)
+        values = [value for value in _round_values(low, high) if low * 0.999999 <= value <= high * 1.000001]
         ends = [value for value in values if np.isclose(value, [low, high], atol=0).any()]
-        return _that_fit(axis, [*ends, *values], crowding=1.1)
+        return _that_fit(axis, [*ends, *values], crowding=min(1.1, 3 / _label_width(values)))
 
     def view_limits(self, vmin: float, vmax: float) -> tuple[float, float]:
         vmin, vmax = self.nonsingular(vmin, vmax)
-        low, high = self._linear.view_limits(vmin, vmax)
-        if low > 0 and high / low < _NARROW:
-            return low, high
         values = _round_values(vmin, vmax)
         return max(value for value in values if value <= vmin), min(value for value in values if value >= vmax)
 
 
 def _round_values(low: float, high: float) -> list[float]:
+    """Candidates for a logarithmic axis's ticks, the roundest first. They reach beyond both its ends."""
+    if high / low < _NARROW:
+        return [value for steps in (3, _MOST_STEPS) for value in _even_ticks(low, high, steps) if value > 0]
     powers = range(floor(log10(low)) - 1, ceil(log10(high)) + 1)
     return [float(f"{mantissa}e{power}") for mantissa in _MANTISSAS for power in powers]
 
@@ -105,7 +120,7 @@ def _as_plain_number(value: float, _: object) -> str:
 def plain_logarithmic_ticks(axis: Axis, least: float = 1, greatest: float = 1) -> None:
     """Label a logarithmic axis in plain numbers, unless it runs from `least` to `greatest` over many powers of ten."""
     if greatest / least < _SHORT_AXIS:
-        axis.set_major_locator(_RoundValues(axis))
+        axis.set_major_locator(_RoundValues())
         axis.set_major_formatter(ticker.FuncFormatter(_as_plain_number))
         axis.set_minor_locator(ticker.NullLocator())
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 import relib as rl
 from relib.report import probability_paper, save_figure, subplots
+from relib.report.figures import text_faults
 
 
 @pytest.mark.parametrize(
@@ -162,3 +163,10 @@ def test_refusals_name_the_cause(sample, options, words):
 def test_a_paper_survives_pickling():
     scale = pickle.loads(pickle.dumps(probability_paper(WINDS, "weibull").yaxis._scale))
     assert scale.name == "weibull_paper" and scale.get_transform().transform([1 - np.exp(-1)]) == approx([0])
+
+
+@pytest.mark.parametrize("style", ["journal", "sans", "slide"])
+def test_the_papers_fit_in_every_style(style):
+    mixes = probability_paper(MIXES, "lognormal", ax=subplots(style=style)[1])
+    winds = probability_paper(1000 * WINDS, "gumbel", ax=subplots(style=style)[1], return_period=1, up_to=10_000)
+    assert text_faults(mixes.figure) == text_faults(winds.figure) == []
