@@ -188,7 +188,8 @@ class _Head:
         counts_rows = counts_up([text(row.cell(numeric[0])) for row in results])
         if len(numeric) > 1 or (affixed and (counts_rows or _LABEL_NAMES.fullmatch(key(names[numeric[0]])))):
             raise InputError(f"several columns hold numbers: {advice}")
-        if affixed and affixed[-1] > numeric[0]:  # to the left they are labels, such as 10 mm
+        # Whole numbers to the left are labels, such as 10 mm.
+        if any(j > numeric[0] or re.search(r"\d[.,]\d", text(row.cell(j))) for j in affixed for row in results):
             self.doubts.append(f"the one column of bare numbers was read, but others have units or flags: {advice}")
         return numeric[0]
 

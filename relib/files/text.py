@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from ..errors import InputError
 from .aligned import lines_alike, tabbed
-from .cells import Table, is_comment, is_rule, is_unit, key, uncommented, without_affixes
+from .cells import Table, affix, is_comment, is_rule, is_unit, key, uncommented, without_affixes
 from .keywords import Keywords
 from .numbers import counts_up, is_number
 
@@ -70,7 +70,8 @@ def _separator(sample: list[str], column: str | int | None, decimal: str | None)
     results = plain if any(re.search(r"\d", line) for line in plain) else lines
 
     def split_by(mark: str) -> list[str]:
-        return [line for line in results if mark in line and any(is_number(cell.strip()) for cell in line.split(mark))]
+        marked = (line for line in results if mark in line)
+        return [line for line in marked if any(is_number(cell.strip()) or affix(cell) for cell in line.split(mark))]
 
     votes = {mark: split_by(mark) for mark in _MARKS}
     votes[","] = max(split_by(","), [line for line in results if is_number(line) and " " not in line], key=len)

@@ -151,6 +151,8 @@ def test_advice_leads_to_every_true_value_and_no_other(saved, asked):
         ("id,fc\nA,30.1\nB,NA\nC,32.5\nD,-999\nE,31.0\n", {"missing": -999}),
         ("fc\n30.1 MPa\n32.5 MPa\n31.0 MPa\n", {}),
         ("id,fc\nA,30.1\nB,*32.5\nC,31.0 estimated\n", {}),
+        ("id,fc,load\nA,30.1 MPa,441\nB,32.5 MPa,451\nC,31.0 MPa,446\n", {}),
+        ("Made up at 2 sites\nid,fc\nA,30.1 MPa\nB,32.5 MPa\nC,31.0 MPa\n", {}),
         ("A,30.1*\nB,32.5\nC,31.0\n", {}),
         ("Site,24h,24h\nA,30.1,1.5\nB,32.5,1.6\nC,31.0,1.7\n", {"column": "24h"}),
         (",Depth,,Rate,\n,24h,48h,24h,48h\nYear,mm,mm,mm/h,mm/h\n1,30.1,4,5,6\n2,32.5,4,5,6\n3,31.0,4,5,6", {}),
