@@ -1,25 +1,39 @@
-"""Notebook 6, pointed at a reader's own file."""
+"""Notebooks 6 and 0, with a reader's own files and numbers."""
 
+import shutil
+
+import numpy as np
+import pandas as pd
 import pytest
+from conftest import ROOT
+from pytest import approx
+from scipy import stats
 
 import relib as rl
+import relib.structures as st
 from benchmarks.headless import Headless, code_cells
 
 pytestmark = pytest.mark.whole_workbook
 
 MPA_PER_PSI = 0.00689476
+OWN, START = "06_your_own_problem", "00_start_here"
 
 
 @pytest.fixture
 def run(workbook, monkeypatch):
-    """Run the notebook on these strengths, as far as the cell that makes `until`."""
+    """Run a notebook with some of its text replaced, as far as the cell that makes `until`."""
     monkeypatch.chdir(workbook / "notebooks")
+    (workbook / "figures").mkdir(exist_ok=True)
+    shutil.copy(ROOT / "figures/claims.csv", workbook / "figures")
 
-    def run(strengths, unit="MPa", until=None):
-        (workbook / "data/own/cylinders.csv").write_text("\n".join(["Strength (MPa)", *map(str, strengths)]))
+    def run(notebook, edits, until=None):
+        sources = list(code_cells(workbook / f"notebooks/{notebook}.ipynb").values())
+        for old, new in edits.items():
+            assert sum(old in source for source in sources) == 1, old
+            sources = [source.replace(old, new) for source in sources]
         session, shown = Headless(), ""
-        for source in code_cells(workbook / "notebooks/06_your_own_problem.ipynb").values():
-            shown += session.run(source.replace('unit = "MPa"', f'unit = "{unit}"'))
+        for source in sources:
+            shown += session.run(source)
             if until in session.names:
                 break
         return session.names, shown
@@ -27,16 +41,56 @@ def run(workbook, monkeypatch):
     return run
 
 
-def test_a_readers_few_strong_cylinders_are_not_called_synthetic(run):
-    _, shown = run([71.5, 80.2, 66.9, 75.3, 84.0])
+def uploaded(strengths, unit="MPa"):
+    """Put a file beside the notebook, and give the edits that use it."""
+    pd.DataFrame({"Strength (MPa)": strengths}).to_csv("mine.csv", index=False)
+    return {'paper.folder / "cylinders.csv"': '"mine.csv"', 'unit = "MPa"': f'unit = "{unit}"'}
+
+
+def test_a_readers_files_and_frame_give_the_four_saved_charts(run, workbook):
+    strengths, floods = [71.5, 80.2, 66.9, 75.3, 84.0], rl.Gumbel(900, cov=0.3).sample(30, seed=1).round()
+    pd.DataFrame({"Year": range(1990, 2020), "Flow (m³/s)": floods}).to_csv("floods.csv", index=False)
+    edits = uploaded(strengths, "N/mm²") | {"None, None": '"floods.csv", "Flow (m³/s)"', "save = False": "save = True"}
+    edits |= {"[4.2, 3.6, 3.6], bays=[7.2, 6.0]": "[5, 4], bays=[9]", "bending_target = 2": "bending_target = 1"}
+    names, shown = run(OWN, edits)
+
+    folder = (workbook / "notebooks/my_results").resolve()
+    assert str(folder) in shown and len(list(folder.glob("*.pdf"))) == 4 and (folder / "partial_factors.tex").is_file()
+    for chart, values in [("normal_paper", strengths), ("gumbel_paper", floods)]:
+        plotted = pd.read_csv(folder / f"{chart}_plotted.csv")
+        assert plotted.x[plotted.series == "Sample"].tolist() == sorted(values)
+    assert set(plotted.x_axis) == {"Flow (m³/s)"}
+    least = st.least_shear_target(st.Frame([5, 4], [9], 1.6e5, 1.9e5), names["sideways"], 1)
+    assert names["curves"].reading(1).shear == approx(least, abs=0.05)
     assert "5 values" in shown and "synthetic" not in shown.lower()
-    assert "this interval is too narrow" in shown and "The text no longer matches" in shown
+    assert "this interval is too narrow" in shown and shown.count("The text no longer matches: under") == 1
 
 
 def test_strengths_in_psi_stop_at_a_check_and_then_give_the_same_design(run):
     strengths = rl.LogNormal(30, cov=0.12).sample(20, seed=1)
-    with pytest.raises(AssertionError, match="Set `unit`"):
-        run(strengths / MPA_PER_PSI)
-    in_psi, _ = run(strengths / MPA_PER_PSI, "psi", until="width")
-    in_mpa, _ = run(strengths, until="width")
-    assert in_psi["width"] == pytest.approx(in_mpa["width"], rel=1e-4)
+    for unit in ("MPa", "bar"):
+        with pytest.raises(rl.InputError, match="Set `unit`"):
+            run(OWN, uploaded(strengths / MPA_PER_PSI, unit))
+    in_psi, _ = run(OWN, uploaded(strengths / MPA_PER_PSI, "psi"), until="width")
+    in_mpa, _ = run(OWN, uploaded(strengths, "N/mm2"), until="width")
+    assert in_psi["width"] == approx(in_mpa["width"], rel=1e-4)
+
+
+def test_the_numbers_in_the_discussions(run):
+    names, _ = run(OWN, {})
+    plain_fit = rl.fit([27.5, 31.0, 34.5], "lognormal").ppf(0.05)
+    assert names["middle_90"].round(1).tolist() == [3.9, 4.2]
+    assert round(plain_fit, 1) == 26.5 and plain_fit / names["answer_5"] == approx(1.25, abs=0.02)
+    assert (names["answer_6"] / names["width"]) ** 2 == approx(1.11, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "R, S", [((400, 20), (100, 25)), ((2000, 20), (100, 25)), ((50, 20), (100, 25)), ((9, 1), (5, 0.1))]
+)
+def test_notebook_0_takes_any_beam(run, R, S):
+    edits = {"rl.Normal(200, std=20)": "rl.Normal({}, std={})".format(*R)}
+    edits |= {"rl.Normal(100, std=25)": "rl.Normal({}, std={})".format(*S)}
+    names, shown = run(START, edits)
+    assert names["beta"] == approx((R[0] - S[0]) / np.hypot(R[1], S[1]))
+    assert np.linalg.norm(names["guesses"][-1]) == approx(abs(stats.norm.isf(names["exact"])), abs=0.1)
+    assert "The text no longer matches" in shown and "nan" not in shown.split()
