@@ -112,9 +112,8 @@ def audit(
     implied_nu: Callable[..., float],
     lumped: Values,
     nominal: Values,
-    poor_concrete: Mapping[float, float],
 ) -> None:
-    """The audit's findings, and the discussion of exercise 4."""
+    """The audit's findings."""
     concrete, steel = paper.inputs.numbers("allowable_stresses", size=2)
     stiffness = paper.inputs["modular_ratio"]
     compressed = stiffness * concrete / (stiffness * concrete + steel)  # the neutral axis, as a share of the depth
@@ -136,4 +135,3 @@ def audit(
         "γ_F predicted for eq. 11": ("1.56", lumped["eq11.gamma_F_lumped"]),
     }
     paper.prose("Audit", says)
-    paper.prose("Exercises", {"γ_c at 2.0": ("1.49", poor_concrete[2.0]), "γ_c at 1.6": ("1.34", poor_concrete[1.6])})

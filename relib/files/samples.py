@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..decoding import decoded
 from ..errors import InputError, _choice, _warn
 from .column import read_column
-from .decoding import decoded
 from .keywords import Keywords, Markers
 from .layout import find_layout
 from .markers import check_markers

@@ -129,7 +129,7 @@ class Audit:
             )
         for alternative in inputs._alternatives:
             for key in alternative.ruled_out_by:
-                if alternative in self._tried and key in self.judgements and not self._refutes(key, alternative):
+                if alternative in self._tried and not (key in self.judgements and self._refutes(key, alternative)):
                     yield f"{inputs._path}: {key} does not rule out {alternative}, so do not list it in ruled_out_by."
 
     def _refutes(self, key: str, alternative: Alternative) -> bool:

@@ -27,6 +27,11 @@ def described(value: object, form: str = "g") -> str:
     return format(value, form) if isinstance(value, int | float) else str(value)
 
 
+def key_of(name: str, field: str) -> str:
+    """The name by which a reader changes a field."""
+    return name if field == "value" else f"{name}.{field}"
+
+
 def resolve(changes: Mapping[str, object], entries: Mapping[Field, Mapping[str, Any]]) -> dict[Field, object]:
     """Each change by the field that it names, in the unit of that field's entry."""
     if not isinstance(changes, Mapping):
@@ -45,7 +50,7 @@ def _field(key: str, entries: Mapping[Field, Mapping[str, Any]]) -> Field:
     for candidate in [field] if field else ["value", "mean"]:
         if (name, candidate) in entries:
             return name, candidate
-    keys = {(entry if part == "value" else f"{entry}.{part}"): entry for entry, part in entries}
+    keys = {key_of(entry, part): entry for entry, part in entries}
     lowered = {known.lower(): known for known in keys}
     nearest = [known for known, entry in keys.items() if entry.lower() == name.lower()]
     nearest += [known for known in keys if name.lower() in entries[_field(known, entries)].get("label", "").split()]

@@ -16,7 +16,13 @@ Exhibit = TypeVar("Exhibit", Figure, Table)
 
 
 class Printed(float):
-    """A number from a paper, as we read it. `text` has its printed digits, and a dagger if it was `mended`."""
+    """A number from a paper, as we read it. `text` has its printed digits, and a dagger if it was `mended`.
+
+    Parameters
+    ----------
+    claim : Claim
+        The entry of `printed.toml`. Get these numbers from `Paper.printed_values`.
+    """
 
     text: str
     mended: bool

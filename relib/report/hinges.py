@@ -19,7 +19,6 @@ _MOST_ROWS = 7  # in one panel; the least influential assumptions share the last
 _ROW_MM, _PANEL_MM, _LEGEND_MM = 4.2, 23, 9
 _LOGARITHMIC_RATIO = 30  # a wider range of values would crowd the smaller ones against the axis
 _SMALL = 1e-3  # smaller numbers are too long to write as decimals
-_AS_ASSUMED = {"agrees": "agrees", "near": "is near", "misses": "misses"}
 _MOST_IDS = 3  # claims named in one cell of the table
 
 
@@ -40,7 +39,7 @@ def hinge_figure(judgements: Mapping[str, Judgement], inputs: Inputs) -> Figure:
             _draw_panel(ax, judgement, own)
         else:
             _draw_blank(ax)
-        as_assumed = f"\nas assumed, it {_AS_ASSUMED[judgement.as_assumed]}" if judgement.verdict == "undetermined" else ""
+        as_assumed = f"\n(as assumed: {judgement.as_assumed})" if judgement.verdict == "undetermined" else ""
         ax.set(xlabel=label, title=as_text(f"{judgement.claim.where}: {judgement.verdict}{as_assumed}"))
     for spare in axes[len(bars) :]:
         spare.remove()
@@ -77,7 +76,15 @@ def _draw_panel(ax: Axes, judgement: Judgement, bars: Mapping[str, list[Outcome]
         values = _values(outcomes)
         decisive = judgement.verdict == "undetermined" and any(other.side != default.side for other in outcomes)
         colour, meaning = ("C1", "Range: verdict changes") if decisive else ("0.72", "Range: verdict stands")
-        ax.plot([values[0], values[-1]], [row, row], "-", color=colour, lw=4 * size.line, solid_capstyle="butt", label=meaning)
+        ax.plot(
+            [values[0], values[-1]],
+            [row, row],
+            "-",
+            color=colour,
+            lw=4 * size.line,
+            solid_capstyle="butt",
+            label=meaning,
+        )
         if others := _values(outcomes[1:]):
             ax.plot(others, np.full(len(others), row), "k|", ms=1.75 * size.marker, mew=edge, label="An alternative")
         assumed = _values([default])

@@ -13,7 +13,7 @@ from ..locate import read_toml
 from ..probability.variables.families import Normal
 from ..probability.variables.variable import Variable
 from .assumptions import Alternative, Arguments, Field, Tracker, Value
-from .changes import described, resolve
+from .changes import described, key_of, resolve
 from .tables import Table
 
 _QUANTITIES = ("value", "characteristic", "mean", "cov", "left", "right")
@@ -228,7 +228,7 @@ class Inputs:
         """A row for each field that has been read, by the name with which a reader changes it."""
         rows = [
             {
-                "Name": name if field == "value" else f"{name}.{field}",
+                "Name": key_of(name, field),
                 "Value": described(self._changes.get((name, field), entry[field])),
                 "Unit": "" if field == "cov" else entry["unit"],
                 "Meaning": entry.get("meaning", self._label(name)) + (": its c.o.v." if field == "cov" else ""),
@@ -324,7 +324,7 @@ class Inputs:
     def _unread_changes(self) -> Iterator[str]:
         for name, field in self._changes:
             if (name, field) not in self._tracker.ever_read:
-                yield f"the lesson does not use {name if field == 'value' else f'{name}.{field}'}, so that change has no effect."
+                yield f"the lesson does not use {key_of(name, field)}, so that change has no effect."
 
     def _unread(self) -> Iterator[str]:
         """A sentence on each section or field that can have had no effect."""

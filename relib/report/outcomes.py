@@ -124,8 +124,8 @@ class Outcome:
         if self._is_truth or not self.extent or reading is None or reading["sign"] in ("<", ">"):
             return False
         ends = reading["first"], reading["last"] or reading["first"]
-        low, high = (min(last_digit(end), abs(float(end)) / 2 or np.inf) for end in ends)
-        return float(ends[0]) - low < self.extent[0] and self.extent[1] < float(ends[1]) + high
+        low, high = float(ends[0]) - last_digit(ends[0]), float(ends[1]) + last_digit(ends[1])
+        return (low or float(ends[0]) / 2) < self.extent[0] and self.extent[1] < (high or float(ends[1]) / 2)
 
     def ends(self) -> tuple[str, str]:
         """The extent as the ledger writes it."""

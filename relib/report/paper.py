@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..locate import FORMAT, build_folder, find_workbook, read_toml, shipped_workbook, workbook_format
 from . import figures, finishing, notices, plotted, session
 from .audit import tally
-from .changes import described
+from .changes import described, key_of
 from .claim_table import ClaimTable
 from .claims import Claim, read_claims
 from .exercises import as_number, marked
@@ -144,8 +144,7 @@ class Paper:
             The number, or the start of a range, in the paper's unit. NaN if none is printed under that id, or if
             the reader has changed the inputs.
         """
-        claim = self._claim(key)
-        if claim.reading is None or not self.is_replication:
+        if not self.is_replication or (claim := self._claim(key)).reading is None:
             return np.nan
         return float(claim.printed if as_scanned else claim.reading["first"])
 
@@ -453,9 +452,8 @@ class Paper:
         answer : float
             The student's answer, in the unit that the exercise asks for; `...` if there is none yet.
         """
-        path, newer = self.folder / "answers.toml", self._newer(f"data/{self.name}/answers.toml")
-        entry = ((read_toml(newer) if newer else {}) | read_toml(path)).get(str(exercise))
-        place, given = f"{path}: exercise {exercise}", as_number(answer)
+        entry = self._exercises().get(str(exercise))
+        place, given = f"{self.folder / 'answers.toml'}: exercise {exercise}", as_number(answer)
         if not isinstance(entry, dict):
             raise InputError(f"{place} needs the numbers `answer` and `within`")
         solution = self._progress.solutions.get(exercise)
@@ -471,7 +469,7 @@ class Paper:
             display({"text/plain": text}, metadata={"relib": about}, raw=True)
         elif answer is solution:  # its value would show under the folded cell
             print(f"Exercise {exercise}: this is the solution's own answer, so it is right.")
-        elif solution is None and not self._has_inputs_of(entry):
+        elif solution is None and not self._has_inputs_of(entry, exercise):
             print(
                 f"Exercise {exercise}: the stored answer is for other inputs. Run the solution's cell, if it is here."
             )
@@ -480,16 +478,24 @@ class Paper:
         else:
             print(f"Exercise {exercise}: {marked(given, right, entry, place)}")
 
-    def _has_inputs_of(self, answer: Mapping[str, object]) -> bool:
-        """Whether a stored answer is for the present inputs. A student's copy says which it was computed for."""
-        return self.is_replication and answer.get("inputs") in (None, session.digest(self.folder, "inputs.toml"))
+    def _exercises(self) -> dict[str, Any]:
+        newer = self._newer(f"data/{self.name}/answers.toml")
+        return (read_toml(newer) if newer else {}) | read_toml(self.folder / "answers.toml")
+
+    def _has_inputs_of(self, entry: Mapping[str, object], exercise: int) -> bool:
+        """Whether a stored answer is for the present inputs: those that it names, or if it is a shipped one, those."""
+        shipped, inputs = shipped_workbook() / "data" / self.name, entry.get("inputs")
+        if inputs is None and self._format == FORMAT and (shipped / "answers.toml").exists():
+            is_shipped = read_toml(shipped / "answers.toml").get(str(exercise)) == entry
+            inputs = session.digest(shipped, "inputs.toml") if is_shipped else None
+        return self.is_replication and inputs in (None, session.digest(self.folder, "inputs.toml"))
 
     def _changes_in_words(self) -> str:
         if not (self.folder / "inputs.toml").exists():
             raise InputError(f"data/{self.name} has no inputs.toml, so there is nothing to change: edit the cells")
         entries = self.inputs._changeable()
         return "; ".join(
-            f"{name}{'' if field == 'value' else f'.{field}'} = {described(value, '.4g')} "
+            f"{key_of(name, field)} = {described(value, '.4g')} "
             f"{'' if field == 'cov' else entries[name, field]['unit']}".strip()
             for (name, field), value in self.inputs._changes.items()
         )

@@ -1,21 +1,23 @@
 """`relib new`: a copy of a workbook, whole or as a student edition."""
 
-import ast
 import os
-import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from IPython.core.inputtransformer2 import TransformerManager
-from nbformat import NotebookNode
+from tqdm.auto import tqdm
 
-from ..errors import InputError
-from ..locate import shipped_workbook, workbook_at
+from ..errors import ConvergenceError, InputError, _warn
+from ..locate import is_installed, read_toml, shipped_workbook, workbook_at
+from ..report.exercises import is_right, tolerance
+from ..report.session import digest
 from .claims import LEDGER
-from .notebooks import is_scratch, notebook_bytes, read_notebook, tags
+from .notebooks import every_notebook, is_scratch, notebook_bytes, papers, read_notebook
 from .publish import publish
+from .student import answers_toml, solve
+from .student import student_edition as student_edition
 
-_ANSWER = re.compile(r"answer(_?\d\w*)?")  # answer, answer_1, answer_2b
+_FRESH = 0.5  # a stored answer this share of the tolerance from the solution's was only rounded
 _GENERATED_FOLDERS = {"__pycache__", "my_results"}
 _EXPORTS = {".html", ".md", ".pdf", ".py", ".tex"}  # beside a notebook of the same name, they hold its solutions
 
@@ -32,7 +34,36 @@ def new(target: Path, student: bool = False, source: Path | None = None) -> None
     in_the_way += [folder for copy in copies for folder in copy.parents if folder.is_file()]
     if in_the_way:
         raise InputError(f"{in_the_way[0]} exists already, so nothing was copied: choose another folder")
-    publish({copy: _content(path, student) for copy, path in copies.items()})
+    contents = {path: _content(path, student) for path in files}
+    if student and not is_installed(root):
+        contents |= _fresh_keys(root)
+    publish({copy: contents[path] for copy, path in copies.items()})
+
+
+def _fresh_keys(root: Path) -> dict[Path, bytes]:
+    """Each answers.toml that no longer holds, with the answers that its notebook's solutions give now."""
+    keys = {}
+    for path in tqdm(every_notebook(root), desc="Solving the exercises", unit="notebook", delay=2, leave=False):
+        notebook = read_notebook(path)
+        folder = root / "data" / next(iter(papers(notebook)), "")
+        if not (folder / "answers.toml").is_file():
+            continue
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                answers = solve(notebook, path, root, {})
+        except (InputError, ConvergenceError) as error:
+            _warn(f"the stored answers are handed out unchecked, since the solutions could not be run: {error}")
+            continue
+        stored, inputs = read_toml(folder / "answers.toml"), digest(folder, "inputs.toml")
+        is_fresh = inputs == digest(shipped_workbook() / "data" / folder.name, "inputs.toml")
+        for exercise, answer in answers.items():
+            entry = stored.setdefault(str(exercise), {})
+            within = _FRESH * tolerance(entry, answer, f"{folder}: exercise {exercise}") if "within" in entry else 0
+            is_fresh &= "answer" in entry and is_right(entry["answer"], answer, within)
+            entry.update(answer=float(f"{answer:.6g}"), inputs=inputs)
+        if answers and not is_fresh:
+            keys[folder / "answers.toml"] = answers_toml(stored, "What the solutions gave when this copy was made.")
+    return keys
 
 
 def _files_in(folder: Path) -> Iterator[Path]:
@@ -56,43 +87,3 @@ def _content(path: Path, student: bool) -> bytes:
     if student and path.suffix == ".ipynb":
         return notebook_bytes(student_edition(read_notebook(path)))
     return path.read_bytes()
-
-
-def student_edition(notebook: NotebookNode) -> NotebookNode:
-    """Each solution becomes a blank answer, its discussion goes, and the output of each check is cleared."""
-    checked = {name for cell in notebook.cells if "check" in tags(cell) for name in _names(cell.source, ast.Load)}
-    given: set[str] = set()  # the names that the student's notebook has set so far
-    kept = []
-    for cell in notebook.cells:
-        is_solution = "solution" in tags(cell)
-        if cell.cell_type != "code":
-            if not is_solution:
-                kept.append(cell)
-            continue
-        if is_solution:
-            # A check may also read a name of the teacher's own choosing, which only the solution sets.
-            names = _names(cell.source, ast.Store)
-            cell.source = _blank([name for name in names if _ANSWER.fullmatch(name) or name in checked - given])
-        else:
-            given.update(_names(cell.source, ast.Store))
-        if is_solution or "check" in tags(cell):
-            cell.update(outputs=[], execution_count=None, metadata={})
-        kept.append(cell)
-    notebook.cells = kept
-    notebook.metadata.pop("widgets", None)  # saved widgets keep what they showed
-    return notebook
-
-
-def _blank(answers: list[str]) -> str:
-    return "\n".join(f"{name} = ...  # your work goes here" for name in answers) or "# Your work goes here"
-
-
-def _names(source: str, use: type[ast.expr_context]) -> list[str]:
-    """The names that a cell sets (`ast.Store`) or reads (`ast.Load`), each once."""
-    without_cell_magic = re.sub(r"\A\s*%%.*", "", source)
-    try:
-        tree = ast.parse(TransformerManager().transform_cell(without_cell_magic))
-    except SyntaxError:
-        return []
-    found = [node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and isinstance(node.ctx, use)]
-    return list(dict.fromkeys(found))

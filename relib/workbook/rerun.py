@@ -5,6 +5,7 @@ import linecache
 import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import chdir
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ from ..saving import write_whole
 from .notebooks import audit_start, choose_notebooks, is_check, is_solution, outline, read_notebook, section
 
 WHAT_IF, EXERCISES = "What if", "Exercises"  # the headings of the sections that follow the analysis
+_INTERACTIVE = "slider(", "get_ipython().run_line_magic("
 _PATIENCE = 2  # seconds before a progress bar appears
 
 
@@ -88,7 +90,7 @@ def rerun(
     cells = range(len(notebook.cells)) if whole else analysis(notebook)
     collection = Collection(changes=changes or {}, root=root)
     with using_style(style):
-        names = run_cells(notebook, cells, collection, path.stem)
+        names = run_cells(notebook, cells, collection, path)
     paper = next(iter(collection.papers.values()), None)
     if changes and paper is None:
         raise InputError(f"{path.name} reads no inputs from data/, so there is nothing to change")
@@ -125,15 +127,18 @@ def analysis(notebook: NotebookNode, *, exercises: bool = False) -> list[int]:
     return [i for i, cell in lesson if i not in left_out and (exercises or not (is_solution(cell) or is_check(cell)))]
 
 
-def run_cells(notebook: NotebookNode, cells: Iterable[int], collection: Collection, title: str) -> dict[str, Any]:
-    """Run these cells in a new namespace, showing nothing, and return what they defined."""
+def run_cells(
+    notebook: NotebookNode, cells: Iterable[int], collection: Collection, path: Path, *, draw: bool = True
+) -> dict[str, Any]:
+    """Run these cells of the notebook at `path` in a new namespace, showing nothing, and return what they defined."""
+    title, skipped = path.stem, _INTERACTIVE if draw else (*_INTERACTIVE, "paper.show(")
     silent = {"print": _nothing, "display": _nothing}
     names: dict[str, Any] = {"__name__": "__main__"} | silent
     code = [index for index in cells if notebook.cells[index].cell_type == "code"]
-    with collecting(collection), notices.caught() as given:
-        for index in tqdm(code, desc=title, unit="cell", delay=_PATIENCE, leave=False):
+    with collecting(collection), notices.caught() as given, chdir(path.parent):
+        for index in tqdm(code, desc=title, unit="cell", delay=_PATIENCE, leave=False) if draw else code:
             try:
-                source = _run(notebook.cells[index].source, f"<{title}, cell {index + 1}>", names)
+                source = _run(notebook.cells[index].source, f"<{title}, cell {index + 1}>", names, skipped)
             except Exception as error:
                 raise _explained(error, notebook, index, title, bool(collection.papers)) from error
             collection.close_cell(index, source)
@@ -144,12 +149,12 @@ def run_cells(notebook: NotebookNode, cells: Iterable[int], collection: Collecti
     return {name: value for name, value in names.items() if not name.startswith("__")}
 
 
-def _run(cell: str, filename: str, names: dict[str, Any]) -> str:
-    """Run a cell without its sliders and its settings for IPython, and return its source as Python."""
+def _run(cell: str, filename: str, names: dict[str, Any], skipped: tuple[str, ...]) -> str:
+    """Run a cell without the calls that begin as `skipped` do, and return its source as Python."""
     source = TransformerManager().transform_cell(re.sub(r"\A\s*%%time\b.*", "", cell))
     linecache.cache[filename] = len(source), None, source.splitlines(keepends=True), filename  # for tracebacks
     tree = ast.parse(source)
-    tree.body = [node for node in tree.body if not re.match(r"slider\(|get_ipython\(\)\.run_line_magic", _call(node))]
+    tree.body = [node for node in tree.body if not _call(node).startswith(skipped)]
     exec(compile(tree, filename, "exec"), names)
     return source
 
