@@ -40,7 +40,7 @@
   body
 }
 
-#let listing(body) = block(width: 100%, fill: luma(245), inset: 6pt, radius: 2pt, body)
+#let listing(breakable, body) = block(breakable: breakable, width: 100%, fill: luma(245), inset: 6pt, radius: 2pt, body)
 
 #let on-page(target) = context [ (page~#counter(page).at(target).first())]
 
@@ -72,7 +72,7 @@
   show raw.where(block: true): set par(justify: false)
   show math.equation.where(block: true): it => layout(room => align(center, shrunk(it, room.width, 205mm)))
   show figure: set block(breakable: true)
-  set table(inset: (x: 0.45em, y: 0.4em), stroke: (_, y) => if y > 0 { (top: 0.25pt + luma(215)) })
+  set table(inset: (x: 0.4em, y: 0.4em), stroke: (_, y) => if y > 0 { (top: 0.25pt + luma(215)) })
   set table.hline(stroke: 0.45pt)
 
   if not is-handout {

@@ -174,8 +174,18 @@ def _place(piece: Piece, page: Any, shape: Any) -> None:
         _find(shape, ".//p:cNvSpPr")[0].set("txBox", "1")
         _find(shape, ".//a:bodyPr")[0].attrib.update({"wrap": "none", "anchor": "ctr"})
         _find(shape, ".//a:pPr")[0].set("algn", "ctr")
-        if _find(shape, "self::mc:AlternateContent"):  # PowerPoint shows the equation, and other programs its picture
-            shape.append(fallback := _xml("<mc:Fallback/>"))
-            fallback.append(picture)
-        else:
-            picture.getparent().remove(picture)
+        _offer_both(shape, picture)
+
+
+def _offer_both(equation: Any, picture: Any) -> None:
+    """PowerPoint shows the equation, and other programs its picture."""
+    if not _find(equation, "self::mc:AlternateContent"):  # pandoc could not read it, and has warned of that
+        picture.getparent().remove(picture)
+        return
+    # LibreOffice garbles stars and sums. It declines a choice that needs two of Office 2010's extensions.
+    office = "http://schemas.microsoft.com/office"
+    extensions = f'xmlns:p14="{office}/powerpoint/2010/main" xmlns:a14="{office}/drawing/2010/main" Requires="p14 a14"'
+    choice, fallback = _xml(f"<mc:Choice {extensions}/>"), _xml("<mc:Fallback/>")
+    choice.extend(equation[0])
+    fallback.append(picture)
+    equation[:] = [choice, fallback]

@@ -14,10 +14,13 @@ PADDING = 1.0  # of a table's cell, on both sides together
 
 def width(text: str) -> float:
     """On the generous side, for type such as Arial."""
-    return sum(
-        1.0 if east_asian_width(letter) in "WF" else 0.9 if letter in _WIDE else 0.32 if letter in _NARROW else 0.6
-        for letter in text
-    )
+    return sum(map(_letter_width, text))
+
+
+def _letter_width(letter: str) -> float:
+    if east_asian_width(letter) in "WF":
+        return 1.2
+    return 0.95 if letter in _WIDE else 0.34 if letter in _NARROW else 0.75 if letter.isupper() else 0.6
 
 
 def as_set(tree: Any) -> str:
@@ -56,7 +59,7 @@ class Grid:
         return cls(_spread(head[1], len(columns)), _spread(rows, len(columns)))
 
     def columns(self, room: float) -> list[float]:
-        """Widths as a browser gives them: each column has its longest word, and they share the rest by need.
+        """The columns' widths: each has room for its longest word, and they share the rest by need.
 
         If the words alone need more than the `room`, so does the result.
         """
@@ -73,12 +76,13 @@ class Grid:
                 most[place] = max(most[place], least[place], (PADDING + width(text)) / span)
         if sum(most) <= room:
             return most
-        # The shortest columns are spared wrapping first.
-        widths, spare = list(least), max(0, room - sum(least))
-        needs = sorted((b - a, place) for place, (a, b) in enumerate(zip(least, most)))
-        for done, (need, place) in enumerate(needs):
-            share = min(need, spare * need**0.5 / (sum(other**0.5 for other, _ in needs[done:]) or 1))
-            widths[place], spare = widths[place] + share, spare - share
+        # Rows are lowest when each column's width is in proportion to its text. Bisection finds the proportion.
+        amounts = [1 + sum(width(as_set(cell)) for cell in cells) for cells in zip(*self.head[-1:], *self.body)]
+        low, high, widths = 0.0, max(most), least
+        for _ in range(30):
+            middle = (low + high) / 2
+            tried = [min(max(a, middle * amount), b) for a, b, amount in zip(least, most, amounts)]
+            low, high, widths = (middle, high, tried) if sum(tried) <= room else (low, middle, widths)
         return widths
 
 

@@ -65,7 +65,7 @@ def _parts_of(notebook: NotebookNode, index: int) -> Iterator[Part]:
     for place, output in enumerate(cell.get("outputs", [])):
         data, noted = output.get("data", {}), marks(output)
         is_caption = place - 1 in figures and data.get("text/plain") == figures[place - 1][1]
-        if is_caption or "slider" in noted or output.get("name") == "stderr":
+        if is_caption or output.get("name") == "stderr":
             continue
         part = Part(index, "output", caption=noted.get("caption", ""), point=noted.get("point", ""))
         if picture := _picture_in(data):

@@ -22,7 +22,7 @@ EQUATION_TYPE = 24  # at which equations are measured
 _FIGURE_WIDTH = PAGE_WIDTH - 40
 _TYPE = (24, 22, 20, 18, 16)  # for text, in the order of choice
 _SMALLEST, _WRAPPED = 14, 18  # the least type of all, and the largest for a table whose cells wrap
-_LEADING, _GAP, _INDENT = 1.22, 0.6, 1.6  # in ems
+_LEADING, _GAP, _BETWEEN, _INDENT = 1.22, 0.6, 1, 1.6  # in ems: of a line, above a paragraph, between pieces
 _MONOSPACE = 0.62  # the width of a character of code, in ems
 _MOST_ENLARGED = 1.25
 
@@ -66,7 +66,7 @@ class Layout:
         """The content on one page in the largest type that fits, or else on several."""
         for size in _TYPE:
             pieces = list(self._pieces(content, size))
-            gaps = _GAP * size * (len(pieces) - 1)
+            gaps = _BETWEEN * size * (len(pieces) - 1)
             if (height := sum(piece.height for piece in pieces) + gaps) <= HEIGHT + 0.01:
                 break
         else:
@@ -75,7 +75,7 @@ class Layout:
             warn(f"{self.place} holds too much to fit")
         top = TOP + max(0, HEIGHT - height) / 3
         for piece in pieces:
-            piece.top, top = top, top + piece.height + _GAP * size
+            piece.top, top = top, top + piece.height + _BETWEEN * size
             if piece.size < _SMALLEST:
                 warn(f"{self.place}: its {piece.kind} had to shrink, and its type may be under {_SMALLEST} pt")
         return [pieces]
@@ -91,7 +91,7 @@ class Layout:
                 if isinstance(item, Picture):
                     yield _picture(item)
                 elif tex := formula(item):
-                    yield _equation(item, self.equations[tex], size + 4)
+                    yield _equation(item, self.equations[tex], size + 8)
                 elif item["t"] == "Table":
                     yield _table(item, size - 2)
                 else:

@@ -1,9 +1,8 @@
 """A notebook's parts as blocks for Typst: pandoc's own, between calls of the functions in book.typ."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from pathlib import Path
-from urllib.parse import unquote
 
 from nbformat import NotebookNode
 
@@ -17,7 +16,7 @@ from .tree import Node, find, node, replaced, words
 _POINTS_PER_MM = 72 / 25.4
 _TEXT_WIDTH, _WIDEST = 156 * _POINTS_PER_MM, 180 * _POINTS_PER_MM  # as in book.typ
 _TABLE_TYPE, _SMALL_TYPE = 9, 8  # points
-_SERIF = 0.9  # the width of the book's type, against that of the estimates
+_SERIF = 0.85  # the width of the book's type, against that of the estimates
 _MOST_ROWS_UNBROKEN = 12
 _SCREEN_DPI = 126  # at which a notebook shows a figure
 
@@ -26,8 +25,8 @@ class Pictures:
     """The pictures of one book, gathered in the folder that Typst may read."""
 
     def __init__(self, folder: Path, root: Path, notebooks: Mapping[Path, NotebookNode]) -> None:
-        self._folder, self._contents = folder, Contents()
-        self._built = FigureFiles(root, find_origins(notebooks), self._contents)
+        self._folder = folder
+        self._built = FigureFiles(root, find_origins(notebooks), Contents())
         self.not_built: list[str] = []
 
     def add(self, picture: Picture) -> str:
@@ -37,8 +36,8 @@ class Pictures:
 
     def vector(self, name: str) -> Picture | None:
         """The PDF that a build made of a figure."""
-        if address := self._built.address(name, ".pdf"):
-            return Picture(self._contents.downloads[unquote(address[1:])].read_bytes(), ".pdf")
+        if file := self._built.file(name, ".pdf"):
+            return Picture(file.read_bytes(), ".pdf")
         self.not_built.append(name)
         return None
 
@@ -64,7 +63,7 @@ def set_part(part: Part, cell: NotebookNode, path: Path, pictures: Pictures) -> 
 
     blocks = replaced(part.blocks, "Image", placed)
     if part.kind == "code":
-        return _call("listing", blocks)
+        return _call(f"listing({_is_long(cell.source.splitlines())})", blocks)
     if part.kind == "output" and [block["t"] for block in blocks].count("Table") == 1:
         at = [block["t"] for block in blocks].index("Table")
         caption = replaced(blocks[:at], "Emph", lambda emphasis: emphasis["c"])
@@ -74,13 +73,18 @@ def set_part(part: Part, cell: NotebookNode, path: Path, pictures: Pictures) -> 
     return _call("output", blocks) if part.kind == "output" else blocks
 
 
+def _is_long(rows: Sized) -> str:
+    """Whether so many rows or lines may go over a page, as Typst writes it."""
+    return str(len(rows) > _MOST_ROWS_UNBROKEN).lower()
+
+
 def _fitted(table: Node) -> list[Node]:
     """The table with its columns' widths. A wide one gets the margins, and type as small as it needs."""
     grid = Grid.of(table)
     if not any(find(table, "Str", "Math", "Code", "RawInline")):
         return []
     size: float = _TABLE_TYPE
-    widths = grid.columns(float("inf"))
+    widths = natural = grid.columns(float("inf"))
     if sum(widths) * size * _SERIF > _TEXT_WIDTH:
         is_prose = sum(grid.columns(0)) * size * _SERIF < _TEXT_WIDTH / 2 and len(widths) <= 4
         size, room = (_TABLE_TYPE, _TEXT_WIDTH) if is_prose else (_SMALL_TYPE, _WIDEST)
@@ -89,5 +93,5 @@ def _fitted(table: Node) -> list[Node]:
     for column, width in zip(table["c"][2], widths):
         column[0] = {"t": "AlignLeft"} if column[0]["t"] == "AlignDefault" else column[0]
         column[1] = node("ColWidth", width / sum(widths))
-    breakable = str(len(grid.body) > _MOST_ROWS_UNBROKEN or size < _TABLE_TYPE).lower()
+    breakable = "true" if sum(widths) < sum(natural) else _is_long(grid.body)
     return _call(f"fitted-table({size:.2f}pt, {sum(widths) * size * _SERIF:.1f}pt, {breakable})", [table])
