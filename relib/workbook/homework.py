@@ -117,7 +117,7 @@ def _own_problem(
 
 
 def _key_row(answers: Mapping[int, float], paper: Paper) -> dict[str, Any]:
-    row = {}
+    row: dict[str, Any] = {}
     for exercise, answer in answers.items():
         within = tolerance(paper._exercises()[str(exercise)], answer, f"{paper.folder}: exercise {exercise}")
         row |= {f"Exercise {exercise}": f"{answer:.6g}", f"Exercise {exercise} within": f"{within:.3g}"}
