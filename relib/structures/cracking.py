@@ -159,11 +159,32 @@ class SimpleBeam:
         gap = max(self.clear_spacing / self.cover, _CLOSE_BARS)
         return given.result(given.arrays[0] * self.cover / 1.45 * (1 + 0.18 * gap))
 
-    @np.errstate(all="ignore")
-    def delayed_strain(self, creep: ArrayLike, final_creep: ArrayLike, final_shrinkage: ArrayLike) -> Floats:
-        """−ε_φ of eq. 5: the strain that creep and shrinkage add between steel and concrete.
+    def long_term_strain(self, creep: ArrayLike, final_creep: ArrayLike, final_shrinkage: ArrayLike) -> Floats:
+        """−ε_φ of eq. 5: how much creep and shrinkage together shorten the concrete at the bars.
 
-        The influence coefficient is α_s = r/(1 + r), with r = n·As·(1/A + e²/I) of the uncracked section.
+        The beam's own weight puts that concrete in tension, so its creep lengthens it, against the shrinkage: eq. 5's
+        σ_csg is positive in compression. The influence coefficient is α_s = r/(1 + r), with r = n·As·(1/A + e²/I) of
+        the uncracked section. Creep of the bond, which widens real cracks, is not included: lower `bond_stress` for it.
+
+        Parameters
+        ----------
+        creep, final_creep : array_like
+            The creep coefficient φ(t) now, and φ_∞ in the end (no unit).
+        final_shrinkage : array_like
+            The shrinkage strain ω_∞ in the end. A negative one is swelling.
+
+        Returns
+        -------
+        float or ndarray
+            The strain. A positive one widens the cracks. It is negative where creep outweighs shrinkage.
+        """
+        return self._eq5(creep, final_creep, final_shrinkage, sign_of_tension=-1)
+
+    def delayed_strain(self, creep: ArrayLike, final_creep: ArrayLike, final_shrinkage: ArrayLike) -> Floats:
+        """An upper bound on `long_term_strain`: eq. 5 with the sizes of creep and shrinkage added.
+
+        This takes σ_csg as positive in tension, as if creep in tension shortened the concrete. It lengthens it, so this
+        strain overstates the cracks' growth in any beam that has weight. For the mechanics, use `long_term_strain`.
 
         Parameters
         ----------
@@ -177,18 +198,7 @@ class SimpleBeam:
         float or ndarray
             The strain. A positive one widens the cracks.
         """
-        given = Arguments(creep=creep, final_creep=final_creep, final_shrinkage=final_shrinkage)
-        given.finite("creep", "final_creep", "final_shrinkage")
-        creep, final_creep, final_shrinkage = given.arrays
-        given.require(final_creep != 0, "final_creep must be other than zero")
-
-        area, eccentricity = self.width * self.depth, self.effective_depth - self.depth / 2
-        inertia = area * self.depth**2 / 12
-        restraint = self.Es / self.Ec * self.steel_area * (1 / area + eccentricity**2 / inertia)
-        alpha = restraint / (1 + restraint)
-        dead_stress = (1 - alpha) * self._dead_moment * eccentricity / inertia  # σ_csg
-        strain_per_creep = dead_stress / self.Ec + final_shrinkage / final_creep
-        return given.result(strain_per_creep * -np.expm1(-alpha * creep) / alpha)
+        return self._eq5(creep, final_creep, final_shrinkage, sign_of_tension=1)
 
     def crack_width(self, load: ArrayLike, spacing: ArrayLike, delayed_strain: ArrayLike = 0.0) -> Floats:
         """The widest crack (eq. 3), neglecting the concrete's surface strain ε_c.
@@ -200,7 +210,7 @@ class SimpleBeam:
         spacing : array_like
             The cracks' spacing (length), as from `crack_spacing`.
         delayed_strain : array_like
-            What creep and shrinkage add, as from `delayed_strain`.
+            What creep and shrinkage add, as from `long_term_strain`.
 
         Returns
         -------
@@ -224,7 +234,7 @@ class SimpleBeam:
         spacing : array_like
             The cracks' spacing (length), as from `crack_spacing`.
         delayed_strain : array_like
-            What creep and shrinkage add, as from `delayed_strain`.
+            What creep and shrinkage add, as from `long_term_strain`.
 
         Returns
         -------
@@ -237,6 +247,23 @@ class SimpleBeam:
         given.require(spacing != 0, "spacing must be other than zero")
         stress = (crack_width / spacing - delayed_strain) * self.Es + self._stiffening
         return given.result((stress * self._steel_modulus - self._dead_moment) * 4 / self.span)
+
+    @np.errstate(all="ignore")
+    def _eq5(
+        self, creep: ArrayLike, final_creep: ArrayLike, final_shrinkage: ArrayLike, sign_of_tension: int
+    ) -> Floats:
+        given = Arguments(creep=creep, final_creep=final_creep, final_shrinkage=final_shrinkage)
+        given.finite("creep", "final_creep", "final_shrinkage")
+        creep, final_creep, final_shrinkage = given.arrays
+        given.require(final_creep != 0, "final_creep must be other than zero")
+
+        area, eccentricity = self.width * self.depth, self.effective_depth - self.depth / 2
+        inertia = area * self.depth**2 / 12
+        restraint = self.Es / self.Ec * self.steel_area * (1 / area + eccentricity**2 / inertia)
+        alpha = restraint / (1 + restraint)
+        dead_stress = sign_of_tension * (1 - alpha) * self._dead_moment * eccentricity / inertia  # σ_csg
+        strain_per_creep = dead_stress / self.Ec + final_shrinkage / final_creep
+        return given.result(strain_per_creep * -np.expm1(-alpha * creep) / alpha)
 
     def _moment(self, load: np.ndarray) -> np.ndarray:
         return load * self.span / 4 + self._dead_moment
