@@ -4,7 +4,7 @@
     python -m benchmarks.edits PAPER [INPUT…] --alternatives    make each alternative the default
 
 An edit must build, with no curve running off its axes, or be refused with the file and the field. An alternative's
-results must lie within the range that the ledger gives: if not, some claim uses a value that was computed only once.
+results must be those that the ledger foresaw: if not, the alternative does not reach all that it should.
 """
 
 import argparse
@@ -23,11 +23,11 @@ import numpy as np
 
 from relib import InputError
 from relib.report.notices import STALE
+from relib.workbook.notebooks import choose_notebooks, papers, read_notebook
 
 from .headless import Headless, code_cells
 
 ROOT = Path(__file__).resolve().parent.parent
-QUANTITIES = ("value", "characteristic", "mean", "cov", "left", "right")
 ROUNDING = 2e-3  # the ledger writes three or four digits
 
 
@@ -46,9 +46,12 @@ def toml(value: Any) -> str:
 
 def run(paper: str, entries: dict[str, Any]) -> Run:
     """The paper's notebook on these inputs."""
-    (notebook,) = ROOT.glob(f"notebooks/0?_*{paper}*.ipynb")
+    (notebook,) = [path for path in choose_notebooks(ROOT, []) if papers(read_notebook(path))[:1] == [paper]]
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, RELIB_WORKBOOK=folder):
-        shutil.copytree(ROOT / "data", Path(folder, "data"))
+        for part in ("data", "notebooks"):
+            shutil.copytree(ROOT / part, Path(folder, part))
+        Path(folder, "figures").mkdir()
+        shutil.copy(ROOT / "figures/claims.csv", Path(folder, "figures"))
         text = "\n".join(f"{json.dumps(name)} = {toml(entry)}" for name, entry in entries.items())
         Path(folder, "data", paper, "inputs.toml").write_text(text, encoding="utf-8")
         session, shown = Headless(), ""
@@ -109,19 +112,21 @@ def judgements(result: Run) -> dict[str, Any]:
 
 
 def try_alternatives(paper: str, entries: dict[str, Any], names: list[str]) -> Iterator[tuple[bool, str]]:
-    ledger = judgements(run(paper, entries))
-    plain = {name: entry | {"alternatives": []} for name, entry in entries.items()}
-    for name in names:
-        for alternative in entries[name].get("alternatives", []):
-            changes = {other: fields for other, fields in alternative.items() if isinstance(fields, dict)}
-            changes[name] = {field: value for field, value in alternative.items() if field in QUANTITIES}
-            try:
-                found = judgements(run(paper, plain | {key: plain[key] | fields for key, fields in changes.items()}))
-            except Exception as error:
-                yield False, f"{changes}: {type(error).__name__} {error.__notes__[-1]}: {error}"
-                continue
-            missed = [key for key in ledger.keys() & found.keys() if not foreseen(found[key].default, ledger[key])]
-            yield not missed, f"{changes}: " + (f"unforeseen in {sorted(missed)}" if missed else "as foreseen")
+    shipped = run(paper, entries)
+    ledger = judgements(shipped)
+    for alternative in shipped.session.names["paper"].inputs._alternatives:
+        if alternative.name not in names:
+            continue
+        edited = {name: entry | {"alternatives": []} for name, entry in entries.items()}
+        for (name, field), value in {**alternative.changes, **alternative.refitted}.items():
+            edited[name][field] = value
+        try:
+            found = judgements(run(paper, edited))
+        except Exception as error:
+            yield False, f"{alternative}: {type(error).__name__} {error.__notes__[-1]}: {error}"
+            continue
+        missed = [key for key in ledger.keys() & found.keys() if not foreseen(found[key].default, ledger[key])]
+        yield not missed, f"{alternative}: " + (f"unforeseen in {sorted(missed)}" if missed else "as foreseen")
 
 
 def foreseen(actual: Any, judgement: Any) -> bool:
@@ -131,7 +136,7 @@ def foreseen(actual: Any, judgement: Any) -> bool:
     return any(
         np.allclose(actual.extent, tried.extent, rtol=ROUNDING, atol=0)
         and (not actual.claim.is_statement or actual.holds == tried.holds)
-        for tried in (judgement.default, *judgement.others)
+        for tried in (judgement.default, *judgement.others, *judgement.ruled_out)
         if len(tried.extent) == len(actual.extent)
     )
 

@@ -3,6 +3,7 @@
 import ast
 import io
 import json
+import linecache
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -28,6 +29,7 @@ class Headless:
 
     def run(self, source: str) -> str:
         """Run a cell, and return what it shows as text. A figure is shown by the digest of its numbers."""
+        linecache.cache["<cell>"] = len(source), None, source.splitlines(keepends=True), "<cell>"  # as a kernel does
         body = ast.parse(source).body
         last = body.pop().value if body and isinstance(body[-1], ast.Expr) else None  # type: ignore[attr-defined]
         with self._captured() as text:

@@ -1,0 +1,121 @@
+"""The shipped notebooks, run as readers, students and authors run them."""
+
+import ast
+import copy
+import random
+import re
+import shutil
+import tomllib
+from types import SimpleNamespace
+
+import pytest
+from conftest import ROOT
+from shipped import AUDITED, FOLDERS, NOTEBOOKS
+
+import relib
+from benchmarks.edits import try_alternatives
+from benchmarks.headless import Headless, code_cells
+from relib.report import Paper, session
+from relib.report.exercises import is_right, tolerance
+from relib.report.figures import text_faults
+from relib.workbook.notebooks import audit_start, section
+from relib.workbook.student import student_edition
+
+pytestmark = pytest.mark.whole_workbook
+
+
+def fresh_copy(root, patch):
+    for name in ("data", "notebooks"):
+        shutil.copytree(ROOT / name, root / name)
+    (root / "figures").mkdir()
+    shutil.copy(ROOT / "figures/claims.csv", root / "figures")
+    patch.chdir(root / "notebooks")
+
+
+@pytest.fixture(scope="module", params=NOTEBOOKS)
+def ran(request, tmp_path_factory):
+    """A notebook that has run from top to bottom, with what each cell showed and what it told `Paper.prose`."""
+    stem, guarded, prose = request.param, [], Paper.prose
+    with pytest.MonkeyPatch.context() as patch, session.collecting(session.Session()):
+        fresh_copy(tmp_path_factory.mktemp("workbook"), patch)
+        patch.setattr(Paper, "prose", lambda paper, *said: (guarded.append(said), prose(paper, *said))[1])
+        kernel, sources = Headless(), code_cells(ROOT / f"notebooks/{stem}.ipynb")
+        shown = {number: kernel.run(source) for number, source in sources.items()}
+        paper = kernel.names["paper"]
+        yield SimpleNamespace(stem=stem, kernel=kernel, sources=sources, shown=shown, guarded=guarded, paper=paper)
+
+
+def test_the_numbers_that_are_guarded_are_those_in_the_text(ran):
+    notebook, quoted = NOTEBOOKS[ran.stem], 0
+    for heading, says in ran.guarded:
+        under = [notebook.cells[index] for index in section(notebook, heading or "Opening")]
+        text = "\n".join(cell.source for cell in under if cell.cell_type == "markdown")
+        assert text, heading
+        numbers = [check[0] for check in says.values() if isinstance(check, tuple)]
+        assert [number for number in numbers if not is_quoted(number, text)] == [], heading
+        quoted += len(numbers)
+    assert quoted
+
+
+def is_quoted(number, text):
+    """A power of ten may be set as mathematics."""
+    plain = re.sub(r" ?\\times ?10\^\{?(-?\d+)\}?", r"e\1", text.replace("−", "-"))
+    plain = re.sub(r"10\^\{?(-?\d+)\}?", r"1e\1", plain)
+    return number.replace("−", "-") in re.sub(r"(?<=\d),(?=\d{3})", "", plain)
+
+
+def test_the_stored_answers_are_those_of_the_solutions(ran):
+    solutions, stored = ran.paper._progress.solutions, ran.paper._exercises()
+    assert set(map(str, solutions)) == set(stored)
+    for number, solution in solutions.items():
+        entry = stored[str(number)]
+        assert is_right(entry["answer"], solution, tolerance(entry, solution, "") / 2), number
+
+
+def test_every_alternative_reaches_a_claim(ran):
+    reached = {
+        outcome.alternative
+        for judgement in ran.paper._judgements.values()
+        for outcome in (*judgement.others, *judgement.ruled_out)
+    }
+    alternatives = ran.paper.inputs._alternatives if ran.stem in AUDITED else []
+    assert [str(alternative) for alternative in alternatives if alternative not in reached] == []
+
+
+def test_any_cell_can_be_rerun_in_any_order(ran):
+    """First the definitions alone, so that all their users are stale. Then backwards, and then at random."""
+    definitions = [
+        number
+        for number, source in ran.sources.items()
+        if all(isinstance(node, ast.FunctionDef | ast.ClassDef) for node in ast.parse(source).body)
+    ]
+    shuffled = random.Random(0).sample(list(ran.sources), len(ran.sources))
+    for number in [min(ran.sources), *definitions, *reversed(ran.sources), *shuffled]:
+        assert ran.kernel.run(ran.sources[number]) == ran.shown[number], f"cell {number}"
+
+
+@pytest.mark.parametrize("stem", AUDITED)
+def test_an_alternative_made_the_default_gives_what_the_ledger_foresaw(stem):
+    """For the first input that has any. `python -m benchmarks.edits PAPER --alternatives` tries them all."""
+    entries = tomllib.loads((ROOT / "data" / FOLDERS[stem] / "inputs.toml").read_text(encoding="utf-8"))
+    names = [name for name, entry in entries.items() if entry.get("alternatives")]
+    is_foreseen, words = next(try_alternatives(FOLDERS[stem], entries, names), (True, ""))
+    assert is_foreseen, words
+
+
+@pytest.mark.parametrize("stem", NOTEBOOKS)
+def test_a_student_can_run_all_with_no_answer_given(stem, tmp_path, monkeypatch):
+    fresh_copy(tmp_path, monkeypatch)
+    kernel, notebook = Headless(), student_edition(copy.deepcopy(NOTEBOOKS[stem]))
+    shown = [kernel.run(cell.source) if cell.cell_type == "code" else "" for cell in notebook.cells]
+    assert "not answered yet" in "".join(shown[: audit_start(notebook)])
+    assert not re.search("arning: |no longer matches| is right", "".join(shown))
+
+
+@pytest.mark.parametrize("style", ["journal", "sans", "slide"])
+@pytest.mark.parametrize("stem", NOTEBOOKS)
+def test_every_figure_fits_in_every_style(stem, style, tmp_path, monkeypatch):
+    fresh_copy(tmp_path, monkeypatch)
+    figures = relib.rerun(stem, style=style, whole=True).figures
+    faults = {name: text_faults(figure) for name, figure in figures.items()}
+    assert faults and {name: found for name, found in faults.items() if found} == {}
