@@ -1,7 +1,9 @@
 """`relib slides`: a PowerPoint deck for each lesson, from the cells that are marked as slides."""
 
+import io
 import sys
 import tempfile
+import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from pathlib import Path
@@ -41,14 +43,36 @@ def write_slides(names: Sequence[str], out: Path) -> list[Path]:
 
     check_writable(out)
     notebooks = {path: notebook for path, notebook in notebooks.items() if path not in unmarked}
+    for file in (out / f"{path.stem}.pptx" for path in notebooks):
+        if file.exists() and not _is_as_written(file.read_bytes()):
+            raise InputError(f"{file} has been edited, so no deck was written: move it, or choose another --out")
     decks = {}
     with tempfile.TemporaryDirectory(prefix="relib-") as scratch:
         _run_in_slide_style(notebooks, root, Path(scratch))
         for path, notebook in notebooks.items():
             title, *slides = _slides(path, notebook, Path(scratch))
-            decks[out / f"{path.stem}.pptx"] = write_deck(title, slides, path.name)
+            decks[out / f"{path.stem}.pptx"] = _signed(write_deck(title, slides, path.name))
     write_whole(decks)
     return list(decks)
+
+
+def _signed(deck: bytes) -> bytes:
+    """The deck with its fingerprint as the archive's comment, which tells it from one that a lecturer has edited."""
+    with zipfile.ZipFile(buffer := io.BytesIO(deck), "a") as archive:
+        archive.comment = _fingerprint(archive)
+    return buffer.getvalue()
+
+
+def _is_as_written(deck: bytes) -> bool:
+    try:
+        with zipfile.ZipFile(io.BytesIO(deck)) as archive:
+            return archive.comment == _fingerprint(archive)
+    except zipfile.BadZipFile:
+        return False
+
+
+def _fingerprint(archive: zipfile.ZipFile) -> bytes:
+    return f"relib {sum(member.CRC for member in archive.infolist()):x}".encode()
 
 
 def _slide_type(cell: NotebookNode) -> str:

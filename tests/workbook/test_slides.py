@@ -100,3 +100,14 @@ def test_a_notebook_with_no_marks_is_told_how(slides_of, tmp_path):
     with pytest.raises(InputError, match="no cell of 01_a.ipynb is marked as a slide.*Property Inspector"):
         slides_of([prose("# Title")])
     assert not (tmp_path / "slides").exists()
+
+
+def test_a_deck_is_replaced_only_while_nobody_has_edited_it(slides_of, tmp_path):
+    slides_of([prose("# The lesson"), marked(prose("An idea."))])
+    (path,) = write_slides([], tmp_path / "slides")
+    deck = pptx.Presentation(path)
+    deck.slides[0].shapes.title.text = "My own title"
+    deck.save(path)
+    with pytest.raises(InputError, match="01_a.pptx has been edited"):
+        write_slides([], tmp_path / "slides")
+    assert pptx.Presentation(path).slides[0].shapes.title.text == "My own title"
