@@ -1,4 +1,4 @@
-"""Time a full `relib build`: `python -m benchmarks.build [ROUNDS]`.
+"""Time a full `relib build`, and each lesson's rerun beside its build: `python -m benchmarks.build [ROUNDS]`.
 
 Each build starts from a fresh copy of the notebooks and their data, with no figures, and is held to two cores where
 the system allows that. CPU time includes the kernels', and is not known on Windows.
@@ -13,6 +13,11 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+
+import matplotlib.pyplot as plt
+
+import relib
+from relib.workbook.notebooks import choose_notebooks
 
 ROOT = Path(__file__).resolve().parent.parent
 CORES = 2
@@ -29,12 +34,12 @@ def clocks() -> tuple[float, float]:
     return time.perf_counter(), times.children_user + times.children_system
 
 
-def time_build(folder: Path) -> list[float]:
+def time_build(folder: Path, *arguments: str) -> list[float]:
     """The wall-clock and the CPU seconds of one build of the workbook in `folder`."""
     environment = os.environ | {"PYTHONPATH": str(ROOT), "RELIB_WORKBOOK": str(folder)}
     pin = on_two_cores if hasattr(os, "sched_setaffinity") else None
     before = clocks()
-    command = [sys.executable, "-m", "relib", "build"]
+    command = [sys.executable, "-m", "relib", "build", *arguments]
     done = subprocess.run(command, cwd=folder, env=environment, preexec_fn=pin, capture_output=True)
     if done.returncode:
         sys.exit(done.stderr.decode(errors="replace"))
@@ -56,8 +61,26 @@ def rows(rounds: int = ROUNDS) -> Iterator[list[str]]:
     yield [*work, f"{statistics.median(wall):.1f}", spread, f"{statistics.median(cpu):.1f}"]
 
 
+def rerun_rows(rounds: int = ROUNDS) -> Iterator[list[str]]:
+    """A rerun in a process that has its libraries loaded, against a build of that one notebook."""
+    yield ["Lesson", "`relib.rerun` (s)", "`relib build` (s)", "Ratio"]
+    for path in choose_notebooks(ROOT, []):
+        reruns, builds = [], []
+        for _ in range(rounds):
+            start = time.perf_counter()
+            relib.rerun(path.stem)
+            reruns.append(time.perf_counter() - start)
+            plt.close("all")
+            with tempfile.TemporaryDirectory() as out:
+                shutil.copy(ROOT / "figures/claims.csv", out)
+                builds.append(time_build(ROOT, path.stem, "--out", out)[0])
+        rerun, build = statistics.median(reruns), statistics.median(builds)
+        yield [path.stem, f"{rerun:.1f}", f"{build:.1f}", f"{rerun / build:.2f}"]
+
+
 if __name__ == "__main__":
-    head, *body = rows(*map(int, sys.argv[1:]))
-    print("\n## Build\n")
-    for row in [head, ["---"] * len(head), *body]:
-        print(f"| {' | '.join(row)} |")
+    for title, table in {"Build": rows, "Reruns": rerun_rows}.items():
+        head, *body = table(*map(int, sys.argv[1:]))
+        print(f"\n## {title}\n")
+        for row in [head, ["---"] * len(head), *body]:
+            print(f"| {' | '.join(row)} |")

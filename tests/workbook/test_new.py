@@ -17,7 +17,9 @@ def test_new_never_overwrites(tmp_path, capsys):
 def test_the_shipped_student_edition_has_no_solutions(tmp_path):
     assert main(["new", str(tmp_path), "--student"]) == 0
     assert snapshot(tmp_path / "data") == snapshot(ROOT / "data")
-    for path in ROOT.glob("notebooks/0?_*[!0-9].ipynb"):
+    modules = [path.relative_to(ROOT) for path in ROOT.glob("notebooks/*/*.py")]
+    assert modules and all((tmp_path / module).is_file() for module in modules)
+    for path in ROOT.glob("notebooks/[0-9]*.ipynb"):
         teachers, students = (nbformat.read(folder / "notebooks" / path.name, 4) for folder in (ROOT, tmp_path))
         solutions = {cell.source for cell in teachers.cells if "solution" in cell.metadata.get("tags", [])}
         assert solutions and not solutions & {cell.source for cell in students.cells}
