@@ -1,4 +1,5 @@
 import re
+import runpy
 
 import pytest
 from conftest import ROOT
@@ -12,14 +13,15 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_links_lead_somewhere_and_examples_run(page, workbook):
-    text, names = page.read_text(encoding="utf-8"), {}
+    text = page.read_text(encoding="utf-8")
     for link in re.findall(r"""(?:\]\(|src=")([^)#"]+)""", text):
         assert (page.parent / link).exists(), link
     for name, content in re.findall(r"```toml\n# (data/\S+)\n(.*?)```", text, re.DOTALL):
         (workbook / name).parent.mkdir(exist_ok=True)
         (workbook / name).write_text(content, encoding="utf-8")
-    for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-        exec(example, names)
+    script = workbook / "examples.py"
+    script.write_text("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), encoding="utf-8")
+    runpy.run_path(str(script))
 
 
 @pytest.mark.parametrize("package", [relib, relib.structures, relib.report])
