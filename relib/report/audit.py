@@ -133,11 +133,12 @@ class Audit:
                     yield f"{inputs._path}: {key} does not rule out {alternative}, so do not list it in ruled_out_by."
 
     def _refutes(self, key: str, alternative: Alternative) -> bool:
-        """Whether a printed number agrees with our assumptions, or nearly, and is missed with the alternative."""
+        """Whether a printed number agrees with our assumptions, or nearly, and fares worse with the alternative."""
         judgement = self.judgements[key]
         outcomes = [each for each in (*judgement.others, *judgement.ruled_out) if each.alternative is alternative]
-        is_missed = any(not (each.holds or each.is_near) for each in outcomes)
-        return judgement.as_assumed in ("agrees", "near") and is_missed
+        if judgement.as_assumed == "agrees":
+            return any(not each.holds for each in outcomes)
+        return judgement.as_assumed == "near" and any(not (each.holds or each.is_near) for each in outcomes)
 
 
 def _field(key: str) -> Field:

@@ -138,6 +138,13 @@ def test_evidence_that_does_not_refute_is_named(run, folder, key):
     assert f"{key} does not rule out a = 3" in run(OPENING, BOTH, "paper.verdicts()")[1][0]
 
 
+@pytest.mark.parametrize("assumed, other, refutes", [(7, 7.07, True), (7.07, 7.08, False), (7.07, 7.2, True)])
+def test_a_lost_last_digit_is_evidence_only_if_our_assumptions_give_that_digit(run, folder, assumed, other, refutes):
+    (folder / "inputs.toml").write_text(INPUTS % ', ruled_out_by = ["total"]')
+    claim = f'paper.compare(lambda: {{"total": {assumed} if inputs["a"] == 2 else {other}, "square": inputs["b"]}})'
+    assert (run(OPENING, claim, "paper.verdicts()")[1] == []) == refutes
+
+
 def test_a_table_stands_or_falls_together(run):
     paper = run(OPENING, BOTH)[0]["paper"]
     assert "no one set of assumptions reaches more than 2" in row(paper, "total")["note"]
