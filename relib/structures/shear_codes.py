@@ -258,8 +258,9 @@ def shear_jsce(
     -----
     Range: a/d ≥ 2, as in WebDan. The code's limits on fc could not be confirmed: 12 to 120 MPa is ours.
     Source: the formula, factors and clause are those of a worked example on JSCE's forum (jsce.jp/pro). The three
-    caps are those of the design program WebDan (GitHub, structuralengine/WebDan). Neither is the standard's own
-    text, and later editions were not seen.
+    caps are those of the design program WebDan (GitHub, structuralengine/WebDan), which follows Japan's railway
+    standard of 2004, not JSCE's. We assume that the two standards share them. Neither standard's own text was seen,
+    nor any later edition.
 
     Examples
     --------
