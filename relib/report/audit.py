@@ -98,12 +98,14 @@ class Audit:
         with self.tracker.recording() as read:
             assumed = compute()
         replay = self.history.behind(compute)
+        name = getattr(compute, "__name__", "")
+        is_global = replay.namespace.get(name) is compute  # then the replay defines it anew, with its default arguments
         results: dict[Alternative, Result | None] = {}
         for alternative in list(inputs._alternatives):
             if alternative.reaches(read | replay.fields) and (but or set()).isdisjoint(alternative.changes):
                 try:
                     with self.tracker.assuming(alternative), replay.under(alternative):
-                        results[alternative] = compute()
+                        results[alternative] = (replay.namespace[name] if is_global else compute)()
                 except (InputError, ConvergenceError) as error:  # an edit can make an alternative impossible
                     warn(f"{inputs._path}: the alternative {alternative} could not be computed: {error}")
                     results[alternative] = None

@@ -152,6 +152,12 @@ def test_a_table_stands_or_falls_together(run):
     assert "exclude" not in row(paper, "total")["note"] and paper.verdict("total") == "undetermined"
 
 
+def test_an_alternative_reaches_the_default_arguments_of_a_claims_own_function(run):
+    claims = 'def claims(a=a):\n    return {"product": 5 * a}'
+    names, _ = run(OPENING, 'a = inputs["a"]', claims, "paper.compare(claims)")
+    assert names["paper"].span("product") == (10, 15)
+
+
 def test_a_fit_is_refitted(run):
     fit = 'paper.refit(lambda: {"b": paper.printed("product") / a})'
     names, given = run(OPENING, 'a = inputs["a"]', fit, fit + "\n", BOTH)
