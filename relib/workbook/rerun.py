@@ -16,7 +16,7 @@ from nbformat import NotebookNode
 from tqdm.auto import tqdm
 
 from ..errors import ConvergenceError, DoubtWarning, InputError
-from ..locate import find_workbook
+from ..locate import build_folder, find_workbook
 from ..report import notices
 from ..report.figures import render
 from ..report.plotted import plotted_csv
@@ -135,8 +135,9 @@ def run_cells(
     silent = {"print": _nothing, "display": _nothing}
     names: dict[str, Any] = {"__name__": "__main__"} | silent
     code = [index for index in cells if notebook.cells[index].cell_type == "code"]
+    shows_progress = draw and not build_folder()  # a build would store the bar, and a notebook's ignores TQDM_DISABLE
     with collecting(collection), notices.caught() as given, chdir(path.parent):
-        for index in tqdm(code, desc=title, unit="cell", delay=_PATIENCE, leave=False) if draw else code:
+        for index in tqdm(code, desc=title, unit="cell", delay=_PATIENCE, leave=False) if shows_progress else code:
             try:
                 source = _run(notebook.cells[index].source, f"<{title}, cell {index + 1}>", names, skipped)
             except Exception as error:

@@ -178,3 +178,12 @@ def test_a_notebook_without_its_module_says_what_it_lacks(book):
     (book / "notebooks/drawings/prism.py").unlink()
     with pytest.raises(rl.InputError, match="needs notebooks/drawings/prism.py"):
         rl.rerun("prism")
+
+
+def test_a_build_stores_no_progress_bar(book, monkeypatch):
+    bars = []
+    monkeypatch.setattr("relib.workbook.rerun.tqdm", lambda cells, **_: bars.append(cells) or cells)
+    rl.rerun("prism")
+    monkeypatch.setenv("RELIB_OUT", str(book))
+    rl.rerun("prism")
+    assert len(bars) == 1
