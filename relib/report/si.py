@@ -63,6 +63,8 @@ def _in_si(label: str) -> tuple[str, Any] | None:
         unit = re.sub("[${}]", "", found[0]).lower().translate(AS_TYPED)
         if unit in BY_SPELLING and _GRAVITATIONAL.search(unit):
             factor, si_unit = BY_SPELLING[unit]
+            if label[: found.start() - 1].rstrip().endswith(("1/", "per")):  # a density, in 1/(tf·m)
+                factor = 1 / factor
             conversions = partial(np.multiply, factor), partial(np.multiply, 1 / factor)
             return label[: found.start()] + si_unit + label[found.end() :], conversions
     return None

@@ -110,6 +110,13 @@ def test_settings_made_before_relib_is_imported_win(tmp_path):
     ]
 
 
+def test_a_density_in_si_is_divided_by_the_factor():
+    figure, ax = subplots("x", "Density (1/(tf·m))", ylim=(0, 9.80665))
+    (side,) = si_axes(ax)
+    figure.draw_without_rendering()
+    assert side.get_ylabel() == "Density (1/(kN·m))" and side.get_ylim() == approx((0, 1))
+
+
 def test_si_axes():
     figure, (left, right) = subplots("Acceleration $a$ (gal)", "Moment (at base) (tf·m)", columns=2, yscale="log")
     right.set(xlabel="Depth (cm)", ylim=(1, 100))
