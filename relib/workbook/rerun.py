@@ -2,7 +2,6 @@
 
 import ast
 import linecache
-import os
 import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -137,7 +136,6 @@ def run_cells(
     names: dict[str, Any] = {"__name__": "__main__"} | silent
     code = [index for index in cells if notebook.cells[index].cell_type == "code"]
     shows_progress = draw and not build_folder()  # a build would store the bar, and a notebook's ignores TQDM_DISABLE
-    is_quiet = not draw or bool(os.environ.get("TQDM_DISABLE"))  # in a notebook, tqdm's own bar ignores that variable
     with collecting(collection), notices.caught() as given, chdir(path.parent):
         for index in tqdm(code, desc=title, unit="cell", delay=_PATIENCE, leave=False) if shows_progress else code:
             try:

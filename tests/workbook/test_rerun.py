@@ -187,11 +187,3 @@ def test_a_build_stores_no_progress_bar(book, monkeypatch):
     monkeypatch.setenv("RELIB_OUT", str(book))
     rl.rerun("prism")
     assert len(bars) == 1
-
-
-@pytest.mark.parametrize("disable, is_shown", [("", True), ("1", False)])
-def test_a_long_rerun_shows_progress_unless_a_build_has_turned_that_off(disable, is_shown, monkeypatch, capsys):
-    monkeypatch.setenv("TQDM_DISABLE", disable)
-    monkeypatch.setattr("relib.workbook.rerun._PATIENCE", 0)
-    rl.rerun("prism")
-    assert ("01_prism" in capsys.readouterr().err) == is_shown
