@@ -27,7 +27,9 @@ _OPTIONAL = {
     "since": int,
     "plausible": dict,
     "homework": dict,
+    "fields": dict,  # the unit and the meaning of each, where an entry holds several kinds of number
 }
+_BORROWED = ("meaning", "plausible", "homework", "fields")
 _STATUSES = ("printed", "corrected", "assumed", "calibrated")
 
 Entry = dict[str, Any]
@@ -69,8 +71,8 @@ class Inputs:
         for name, entry in (self._added | self._entries).items():
             shipped = self._shipped.get(name, {})
             same_unit = shipped.get("unit") == entry["unit"]
-            ranges = {key: shipped[key] for key in ("meaning", "plausible", "homework") if same_unit and key in shipped}
-            found |= {(name, field): ranges | entry for field in _QUANTITIES if field in entry}
+            whole = {key: shipped[key] for key in _BORROWED if same_unit and key in shipped} | entry
+            found |= {(name, field): whole | whole.get("fields", {}).get(field, {}) for field in _quantities(entry)}
         return found
 
     def __getitem__(self, name: str) -> float:
@@ -243,10 +245,10 @@ class Inputs:
         """A short row for each entry, with a column for each field."""
         entries = {name: self._as_used(name) for name in names}
         meanings = {name: entry.get("meaning") for (name, _), entry in self._changeable().items()}
-        fields = [field for field in _QUANTITIES if any(field in entry for entry in entries.values())]
+        fields = _quantities({field: value for entry in entries.values() for field, value in entry.items()})
         return Table(
             [
-                {"Name": name, "Meaning": meanings.get(name) or self._label(name)}
+                {"Name": name, "Meaning": entry.get("meaning") or meanings.get(name) or self._label(name)}
                 | {field: described(entry.get(field, "")) for field in fields}
                 | {"Unit": entry["unit"], "Status": entry["status"]}
                 for name, entry in entries.items()
@@ -340,6 +342,13 @@ class Inputs:
                     yield f"{self._path}: nothing reads {name}.{field}, so it has no effect."
 
 
+def _quantities(entry: Entry) -> list[str]:
+    """The fields that hold an entry's values: the usual ones, and then numbers under names of its own."""
+    named = [field for field in entry if field not in _QUANTITIES and field not in _OPTIONAL]
+    usual = [field for field in _QUANTITIES if field in entry]
+    return usual + [field for field in named if isinstance(entry[field], int | float | list)]
+
+
 def _misspelt(wanted: str, present: Collection[str]) -> str:
     close = get_close_matches(wanted, [name for name in present if name != wanted], n=1, cutoff=0.66)
     return f". Is {close[0]} a misspelling of it?" if close else ""
@@ -348,8 +357,7 @@ def _misspelt(wanted: str, present: Collection[str]) -> str:
 def _described(entry: Entry) -> str:
     """An entry's quantities in words, such as "mean 250; c.o.v. 0.1"."""
     prefixes = {"value": "", "cov": "c.o.v. "}
-    given = [field for field in _QUANTITIES if field in entry]
-    return "; ".join(prefixes.get(field, f"{field} ") + described(entry[field]) for field in given)
+    return "; ".join(prefixes.get(field, f"{field} ") + described(entry[field]) for field in _quantities(entry))
 
 
 def _in_si(entry: Entry, si: Callable[[Any, str], tuple[Any, str]]) -> str:

@@ -73,3 +73,15 @@ def test_format_1_borrows_only_what_was_added_since(demo, tmp_path, monkeypatch)
     assert (inputs["new"], inputs.number("load", "mean")) == (7, 6)
     with pytest.raises(rl.InputError, match="old.value is missing"):
         inputs["old"]
+
+
+def test_numbers_under_an_entrys_own_names_can_be_changed_each_in_its_unit(demo):
+    entry = '\n[slab]\nfc = 30\nd = 500\nunit = "MPa, mm"\nstatus = "assumed"\nreason = "Ours"\n'
+    fields = 'fields.fc.unit = "MPa"\nfields.d = { unit = "mm", meaning = "Depth" }\n'
+    with (demo / "inputs.toml").open("a", encoding="utf-8") as file:
+        file.write(entry + fields)
+    inputs = Paper("demo", {"slab.d": "0.9 m"}).inputs
+    assert (inputs.number("slab", "fc"), inputs.number("slab", "d")) == (30, 900)
+    assert "fc 30; d 900" in repr(inputs.table("slab"))
+    with pytest.raises(rl.InputError, match="slab.fc: m is the wrong kind of unit. Give it in MPa"):
+        Paper("demo", {"slab.fc": "0.9 m"})
