@@ -27,7 +27,8 @@ def predictive(sample: ArrayLike, family: str, cov: float | None = None) -> Vari
 
     With m and s the mean and the standard deviation of n values, the next is m + T·s·√(1 + 1/n), where T follows
     Student's distribution with n − 1 degrees of freedom. If the scatter is known, T is standard normal. For a lognormal
-    sample the same holds of the logarithms. `ppf(0.05)` is the characteristic value of EN 1990:2002, Annex D.
+    sample the same holds of the logarithms. `ppf(0.05)` uses the factors of EN 1990:2002, Annex D, for a
+    characteristic value. It takes the sample's scatter as it is, however small, where a code may set a least c.o.v.
 
     Parameters
     ----------
