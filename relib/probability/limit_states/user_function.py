@@ -261,7 +261,7 @@ class UserFunction:
 
     def _evaluate(self, how: Callable[..., _Outcome], table: np.ndarray, counted: bool = True) -> np.ndarray:
         """The values at the table's columns, by the `_Caller`'s method `how`: in parts, if they are slow or shipped."""
-        outcomes: Iterable[_Outcome]
+        outcomes: Iterable[tuple]
         if self._executor is None and self._takes_arrays:
             outcomes = [how(self._caller, table, self._kinds)]
         else:
@@ -274,6 +274,8 @@ class UserFunction:
                 outcomes = self._executor.map(partial(_on_worker, self._shipped, how, self._kinds), tasks)
         done = []
         for part, error in outcomes:
+            if part is None:
+                raise error
             self._has_worked = self._has_worked or error is None or not np.isnan(part).all()
             if error is not None and not (self._caller.points_axis is None and self._has_worked):
                 raise error
@@ -297,9 +299,13 @@ def _extreme_positions(values: np.ndarray) -> set[int]:
     return {least, int(np.fmin(values, np.inf).argmin()), int(np.fmax(values, -np.inf).argmax())}
 
 
-def _on_worker(shipped: bytes, how: Callable[..., _Outcome], kinds: _Kinds, table: np.ndarray) -> _Outcome:
-    with np.errstate(all="ignore"):
-        values, error = how(pickle.loads(shipped), np.array(table), kinds)  # Dask's own copy may be read-only
+def _on_worker(shipped: bytes, how: Callable[..., _Outcome], kinds: _Kinds, table: np.ndarray) -> tuple:
+    """The outcome of a task. It has no values if the call as a whole failed."""
+    try:
+        with np.errstate(all="ignore"):
+            values, error = how(pickle.loads(shipped), np.array(table), kinds)  # Dask's own copy may be read-only
+    except Exception as raised:
+        values, error = None, raised
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:  # it could not travel back, and would break the pool
