@@ -136,6 +136,20 @@ def test_a_small_stiffness_matrix_inside_g(counted):
     assert rl.form(model).beta == approx(14 / 5, abs=1e-4)
 
 
+def scaled_in_place(R, S, L):
+    lever = np.array([L, 2 * L])
+    lever /= 3 * L
+    return R - S * lever.sum()
+
+
+@budget(calls=200, points=600)
+@pytest.mark.parametrize(
+    "g", [scaled_in_place, lambda R, S, L: R - S * L * np.power(L, -1), lambda R, S, L: R - S * np.sqrt(L**6) / L**3]
+)
+def test_a_whole_number_where_numpy_needs_a_float(counted, g):
+    assert rl.form(rl.Model(counted(g), NORMALS | {"L": 6000})).beta == approx(2.5, abs=1e-4)
+
+
 @budget(calls=600, points=300_000)
 def test_a_sweep_of_a_thousand_designs(counted):
     means = np.linspace(8, 14, 1000)

@@ -8,15 +8,17 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import ConvergenceError, InputError
+from ...errors import ConvergenceError
 from .model import Model
 from .noise import measure_noise, stair_noise
 from .user_function import Answer, UserFunction
 
 _QUIET_SECONDS = 3  # a shorter analysis shows no progress bar
+_NOISY = 0.01  # in β, which is 3% to 5% of Pf
+_INTEGER_ERRORS = ("Integers to negative", "Cannot cast ufunc", "loop of ufunc")  # NumPy's, which floats would cure
 
 # Linux's allocator gives freed memory back to the system once there is twice as much as the largest block it has seen
-# freed. Each batch would then fault all its pages in again, which doubles the time of a sweep. So free a large one.
+# freed. Each batch would then fault all its pages in again, which slows a sweep by a third. So free a large one.
 np.empty(2**21)
 
 
@@ -25,39 +27,50 @@ class OutOfBudget(Exception):
 
 
 class LimitState:
-    """g as a function of points in standard normal space, for one analysis: `LimitState(model).run(analysis)`."""
+    """g as a function of points in standard normal space, for one analysis of a `current` model."""
 
     def __init__(self, model: Model, executor: Executor | None = None, budget: float = np.inf) -> None:
-        if not isinstance(model, Model):
-            raise InputError(f"expected a relib.Model, not {model!r}")
-        model._take_edits()
-        self.model, self.budget = model, budget
+        self.model, self.executor, self.budget = model, executor, budget
         self.dimension = len(model._random)
-        self.doubts = model._arguments.doubts  # about g itself: every result should carry them
         self.evaluations = 0
         self.planned: int | None = None  # the total for the progress bar, if it is known
         taken = model._arguments.taken
         fixed = {name: value for name, value in model._constants.items() if name in taken and name not in model._swept}
         varying = [name for name in taken if name not in fixed]
         self.function = UserFunction(model.g, "g", varying, fixed, model.vectorized, executor=executor, count=self._add)
-        self._noise: np.ndarray | None = None
-        self.undefined_at = np.full(model._size, np.inf)  # each case's least distance to an undefined point, so far
         self._start = time.monotonic()
         self._bar: Any = None
+        self._forget()
+
+    def _forget(self) -> Self:
+        self.doubts = self.model._arguments.doubts
+        self._noise: np.ndarray | None = None
+        self.undefined_at = np.full(self.model._size, np.inf)  # each case's least distance to an undefined point
+        return self
 
     def run(self, analysis: Callable[[Self], Answer]) -> Answer:
         """`analysis(self)`, begun again point by point if g turns out to mix the points of a batch."""
-
-        def afresh() -> Answer:
-            self._noise, self.undefined_at[:] = None, np.inf
-            return analysis(self)
-
         try:
             with np.errstate(all="ignore"):  # NaN and overflow are expected, and dealt with
-                return self.function.run(afresh)
+                return self.function.run(lambda: analysis(self._forget()))
+        except (TypeError, ValueError) as error:
+            floats = {name: float(value) for name, value in self.model._constants.items() if isinstance(value, int)}
+            if not (floats and str(error).startswith(_INTEGER_ERRORS)):
+                raise
+            self.model._constants |= floats
+            return type(self)(self.model, self.executor, self.budget).run(analysis)
         finally:
             if self._bar is not None:
                 self._bar.close()
+
+    def doubt(self, cases: np.ndarray, what: str, consequence: str) -> None:
+        """Record a doubt, if any of the mask `cases` has it."""
+        if cases.any():
+            self.doubts += (f"{what}{self.model._where(np.flatnonzero(cases))}{consequence}",)
+
+    def doubt_noise(self) -> None:
+        consequence = f" that β may be off by {3 * self.noise.max():.1g}"
+        self.doubt(self.noise > _NOISY, "g is so coarsely rounded or so noisy", consequence)
 
     @property
     def why_undefined(self) -> str:

@@ -8,8 +8,8 @@ from scipy.special import ndtr
 
 from ...errors import ConvergenceError, InputError
 from .evaluation import LimitState
-from .model import Model
-from .noise import measure_noise, noise_doubts
+from .model import Model, current
+from .noise import measure_noise
 from .probes import look_elsewhere
 from .results import FormResult
 from .search import Found, Slopes, first_guess, hasofer_lind, norm, search
@@ -58,11 +58,11 @@ def form(model: Model) -> FormResult:
     >>> print(f"β = {result.beta:.2f}, α of R = {result.alpha['R']:.2f}, R* = {result.design_point['R']:.1f}")
     β = 3.00, α of R = 0.60, R* = 19.6
     """
-    return LimitState(model).run(lambda g: form_result(g, *design_point(g)))
+    return LimitState(current(model)).run(lambda g: form_result(g, design_point(g)))
 
 
-def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
-    """The nearest design point that can be found for each case, and the doubts about it."""
+def design_point(g: LimitState) -> Found:
+    """The nearest design point that can be found for each case. Doubts about it are left with g."""
     model, at_origin = g.model, g(np.zeros((g.dimension, g.model._size)))
 
     # 1. Search from the origin; and again, with longer difference steps, if coarse rounding hid a variable.
@@ -86,21 +86,21 @@ def design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
         best.replace(cases, seen.other.take(nearer))
 
     # 3. Say what the probes found that the design point does not account for.
-    doubts = noise_doubts(g.noise, model._where)
+    g.doubt_noise()
     too_far = fails_at < abs(best.beta) - tolerance
-    if (cases := np.flatnonzero(too_far)).size:
-        doubts += (
-            f"g also changes sign nearer than the design point{model._where(cases)}, at a distance of "
-            f"{fails_at[cases[0]]:.2f} or less, where it has a jump, a kink or a pole: Φ(−β) may be far out. {ADVICE}",
-        )
-    if (cases := np.flatnonzero(other_region & ~too_far)).size:
-        doubts += (f"g also changes sign elsewhere{model._where(cases)}, which Φ(−β) leaves out. {ADVICE}",)
-    if (cases := np.flatnonzero(g.undefined_at < _WELL_INSIDE * abs(best.beta))).size:
-        doubts += (
-            f"g is undefined ({g.why_undefined}) nearer than the design point{model._where(cases)}, and Φ(−β) "
-            "leaves that out: decide in g whether such a case fails",
-        )
-    return best, doubts
+    g.doubt(
+        too_far,
+        "g also changes sign nearer than the design point",
+        f", at a distance of {fails_at[too_far.argmax()]:.2f} or less, where it has a jump, a kink or a pole: "
+        f"Φ(−β) may be far out. {ADVICE}",
+    )
+    g.doubt(other_region & ~too_far, "g also changes sign elsewhere", f", which Φ(−β) leaves out. {ADVICE}")
+    g.doubt(
+        g.undefined_at < _WELL_INSIDE * abs(best.beta),
+        f"g is undefined ({g.why_undefined}) nearer than the design point",
+        ", and Φ(−β) leaves that out: decide in g whether such a case fails",
+    )
+    return best
 
 
 def local_design_point(g: LimitState, at_origin: np.ndarray) -> Found:
@@ -166,7 +166,7 @@ def _lowest_on_sphere(
     return points[:, lowest, np.arange(len(cases))], (values < 0).any(axis=0)
 
 
-def form_result(g: LimitState, found: Found, doubts: tuple[str, ...]) -> FormResult:
+def form_result(g: LimitState, found: Found) -> FormResult:
     """The design points in the user's terms: by name, in the variables' units, and in the sweep's shape."""
     model = g.model
     gradient = model._image_gradient(found.alpha)
@@ -177,6 +177,6 @@ def form_result(g: LimitState, found: Found, doubts: tuple[str, ...]) -> FormRes
         alpha={name: model._shaped(row) for name, row in zip(model._random, gradient / norm(gradient))},
         design_point={name: model._shaped(x) for name, x in model._physical(found.u).items()},
         evaluations=g.evaluations,
-        doubts=g.doubts + doubts,
+        doubts=g.doubts,
         _labels=model._labels,
     )

@@ -8,8 +8,8 @@ from scipy.special import ndtr
 
 from ...errors import InputError, _common_labels, _finite
 from .evaluation import LimitState
-from .model import Model
-from .noise import central_step, noise_doubts
+from .model import Model, current
+from .noise import central_step
 from .results import Result
 from .search import dot
 
@@ -43,7 +43,7 @@ def fosm(model: Model, at: Mapping[str, ArrayLike] | None = None) -> Result:
     >>> round(rl.fosm(rl.Model(lambda R, S: R / S - 1, variables)).beta, 2)
     1.44
     """
-    return LimitState(model).run(lambda g: _fosm(g, {} if at is None else dict(at)))
+    return LimitState(current(model)).run(lambda g: _fosm(g, {} if at is None else dict(at)))
 
 
 def _fosm(g: LimitState, at: dict[str, ArrayLike]) -> Result:
@@ -66,13 +66,19 @@ def _fosm(g: LimitState, at: dict[str, ArrayLike]) -> Result:
         g.refuse(f"g is flat or undefined where fosm linearises it{model._where(bad)}: use form")
     beta = g_mean / g_std
 
-    doubts = noise_doubts(g.noise, model._where) + _plateau_doubts(g, point, std, level)
+    g.doubt_noise()
+    if level.any():
+        _, ahead, behind = _along_axes(g, point, np.where(level, std, 0))
+        missed = level & ~np.isclose(ahead, behind, rtol=_FLAT, atol=0) & np.isfinite(ahead - behind)
+        names = ", ".join(name for name, row in zip(model._random, missed) if row.any())
+        reason = ": g is level in it at the point, but not a standard deviation away"
+        g.doubt(missed.any(axis=0), f"the index leaves out {names}", reason)
     return Result(
         method="Second-moment index at " + ("a given point" if at else "the means"),
         beta=model._shaped(beta),
         pf=model._shaped(ndtr(-beta)),
         evaluations=g.evaluations,
-        doubts=g.doubts + doubts,
+        doubts=g.doubts,
     )
 
 
@@ -86,10 +92,10 @@ def _point(model: Model, at: dict[str, ArrayLike], mean: np.ndarray) -> np.ndarr
         if name in at:
             value = _finite(name, at[name])
             try:
-                row[:] = np.broadcast_to(value, model.shape).ravel()
+                row[:] = np.broadcast_to(value, model._shape).ravel()
             except ValueError:
                 raise InputError(
-                    f"`at` gives {name} the shape {value.shape}, but the sweep's is {model.shape}"
+                    f"`at` gives {name} the shape {value.shape}, but the sweep's is {model._shape}"
                 ) from None
     return point
 
@@ -101,16 +107,3 @@ def _along_axes(g: LimitState, point: np.ndarray, moves: np.ndarray) -> tuple[np
     x = point[:, None] + stencil[:, :, None] * moves[:, None]
     values = g.at(g.model._named(x.reshape(n, -1), x.shape[1:]), x[0].size).reshape(x.shape[1:])
     return values[0], values[1 : n + 1], values[n + 1 :]
-
-
-def _plateau_doubts(g: LimitState, point: np.ndarray, std: np.ndarray, level: np.ndarray) -> tuple[str, ...]:
-    """A doubt about variables in which g is exactly `level` at the point, but not one standard deviation away."""
-    if not level.any():
-        return ()
-    value, ahead, behind = _along_axes(g, point, np.where(level, std, 0))
-    missed = level & ~np.isclose(ahead, behind, rtol=_FLAT, atol=0) & np.isfinite(ahead - behind)
-    if not missed.any():
-        return ()
-    names = ", ".join(name for name, row in zip(g.model._random, missed) if row.any())
-    where = g.model._where(np.flatnonzero(missed.any(axis=0)))
-    return (f"the index leaves out {names}{where}: g is level in it at the point, but not a standard deviation away",)

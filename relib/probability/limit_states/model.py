@@ -11,10 +11,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import InputError, _by_label, _common_labels, _common_shape, _finite
+from ...errors import InputError, _common_labels, _common_shape, _finite
 from ..variables.families import Normal, as_variable, is_variable
 from ..variables.nataf import checked_correlation, normal_correlation
-from ..variables.variable import Distribution, Variable
+from ..variables.variable import Distribution
 from .user_function import checked_vectorized, match_arguments
 
 _CASES_NAMED = 8  # a message lists no more of a sweep's cases than this
@@ -61,38 +61,20 @@ class Model:
         self.g, self.vectorized = g, checked_vectorized(vectorized)
         # Arrays are copied, so that the caller may reuse them.
         self.variables: dict[str, Any] = {k: v if is_variable(v) else copy(v) for k, v in dict(variables).items()}
-        self.correlation: Any = copy(correlation)
-        self._prepared_from: list | None = []
-        self._labelled: dict[Any, Any] = {}  # the table that `correlation` came from, which serves in any order
-        self._take_edits()
-
-    def _definition(self) -> list:
-        """All that can be edited, in a form that compares with ==."""
-        return [self.g, _fingerprint(self.correlation), *((k, _fingerprint(v)) for k, v in self.variables.items())]
-
-    def _take_edits(self) -> None:
-        """Work out all that an analysis needs, unless the model is as it was. Each analysis begins with this."""
-        if self._prepared_from is None or (self._prepared_from and self._prepared_from == self._definition()):
-            return
-        self._prepared_from = []
         self._random = {name: as_variable(v, name) for name, v in self.variables.items() if is_variable(v)}
         self._constants = {name: _constant(name, v) for name, v in self.variables.items() if name not in self._random}
         if not self._random:
             raise InputError("a Model needs at least one random variable")
         self._flatten_sweep()
-        self._arguments = match_arguments(self.g, "g", self.variables, [*self._random, *self._swept])
+        self._arguments = match_arguments(g, "g", self.variables, [*self._random, *self._swept])
         self._gather_normals()
-        self._cholesky = None if self.correlation is None else self._correlate()
-        self._prepared_from = self._definition()
 
-    def _correlate(self) -> np.ndarray:
-        """Make `correlation` an array in the variables' order, and give the Cholesky factors for the images."""
-        given = self._labelled.get(_fingerprint(self.correlation), self.correlation)
-        matrix = checked_correlation(_by_label("the correlation matrix", given, list(self._random)), len(self._random))
-        if _fingerprint(matrix) != _fingerprint(self.correlation):  # else keep the array that the user may hold
-            self.correlation = matrix
-        self._labelled = {_fingerprint(matrix): given} if hasattr(given, "iloc") else {}
-        return np.linalg.cholesky(normal_correlation(self._random, matrix, self._size))
+        self.correlation: Any = None
+        self._cholesky: Any = None
+        if correlation is not None:
+            self.correlation = checked_correlation(correlation, len(self._random), list(self._random))
+            self._cholesky = np.linalg.cholesky(normal_correlation(self._random, self.correlation, self._size))
+        self._given = copy(correlation), copy(self.correlation)
 
     def _flatten_sweep(self) -> None:
         what = "the variables' array parameters"
@@ -117,8 +99,7 @@ class Model:
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the sweep, and so of each result's `beta` and `pf`. It is () for one case."""
-        self._take_edits()
-        return self._shape
+        return current(self)._shape
 
     @property
     def normal_correlation(self) -> np.ndarray:
@@ -126,23 +107,11 @@ class Model:
 
         Two modes of failure, with the `alpha` vectors a and b, have the correlation aᵀCb/√(aᵀCa·bᵀCb). That is a·b
         only if the variables are independent.
-
-        Examples
-        --------
-        >>> import numpy as np, relib as rl
-        >>> variables = {"R1": rl.Normal(10, std=1), "R2": rl.Normal(10, std=1), "S": rl.Normal(6, std=0.5)}
-        >>> pearson = [[1, 0.7, 0], [0.7, 1, 0], [0, 0, 1]]
-        >>> modes = [rl.Model(g, variables, pearson) for g in (lambda R1, R2, S: R1 - S, lambda R1, R2, S: R2 - S)]
-        >>> a, b = (np.array(list(rl.form(mode).alpha.values())) for mode in modes)
-        >>> C = modes[0].normal_correlation
-        >>> print(f"{a @ C @ b / np.sqrt(a @ C @ a * (b @ C @ b)):.2f}")
-        0.76
         """
-        self._take_edits()
-        n = len(self._random)
-        if self._cholesky is None:
-            return np.eye(n)
-        return (self._cholesky @ self._cholesky.mT).reshape(*self._shape, n, n)
+        now = current(self)
+        if now._cholesky is None:
+            return np.eye(len(now._random))
+        return (now._cholesky @ now._cholesky.mT).reshape(now._shape + now.correlation.shape)
 
     def _change_sweep(self, change: Callable[[np.ndarray], np.ndarray]) -> None:
         self._random = {k: v._mapped(change) if k in self._swept else v for k, v in self._random.items()}
@@ -155,7 +124,7 @@ class Model:
         part = object.__new__(type(self))  # a shallow copy, in a tenth of the time that copy.copy takes
         vars(part).update(vars(self))
         part._change_sweep(lambda array: array[index])
-        part._size, part._prepared_from = len(index), None  # it lives within one analysis, and takes no edits
+        part._size = len(index)
         if self._cholesky is not None:
             part._cholesky = self._cholesky[index]
         return part
@@ -221,15 +190,13 @@ def _constant(name: str, value: Any) -> Any:
     return int(value) if isinstance(value, int | np.integer) else _finite(name, value)
 
 
-def _fingerprint(value: Any) -> Any:
-    """Something that is unequal after any edit of a variable, a number or an array."""
-    if isinstance(value, Variable):
-        value._take_edits()
-        return value, value._edits
-    if value is None or isinstance(value, float | int) or is_variable(value):
-        return type(value), value
-    array = np.asarray(value)
-    return type(value), array.shape, array.tobytes()
+def current(model: Model) -> Model:
+    """A new model, from what this one's attributes now hold. Each analysis makes its own, and so takes any edit."""
+    if not isinstance(model, Model):
+        raise InputError(f"expected a relib.Model, not {model!r}")
+    given, checked = model._given  # what was given may have labels, which hold in any order of the variables
+    unedited = isinstance(model.correlation, np.ndarray) and np.array_equal(model.correlation, checked)
+    return Model(model.g, model.variables, given if unedited else model.correlation, model.vectorized)
 
 
 def which_cases(index: np.ndarray, shape: tuple[int, ...]) -> str:

@@ -20,7 +20,6 @@ _FIRST_LOOK = (1, _WINDOW + 1)  # lines, and points on each
 _SECOND_LOOK = (3, 4 * _WINDOW)  # so long that one kink or jump spoils under a third of the windows
 _CLEARLY_SMOOTH = 1e-9
 _MEDIAN_OF_HALF_NORMAL = 0.6745
-_WORTH_A_DOUBT = 0.01  # in β, which is 3% to 5% of Pf
 
 _STAIR_LINE = np.linspace(-1, 1, 65)[:, None]  # standard deviations: finer stairs than it shows are seen as noise
 _LEAST_TREAD = 0.25  # the share of that line on which a staircase is level
@@ -108,10 +107,3 @@ def central_step(noise: np.ndarray) -> np.ndarray:
 def curvature_step(noise: np.ndarray) -> np.ndarray:
     """The step, in standard deviations, for a second derivative."""
     return np.clip(4 * noise**0.25, np.cbrt(_SHORTEST_STEP), _LONGEST_STEP)
-
-
-def noise_doubts(noise: np.ndarray, where: Callable[[np.ndarray], str]) -> tuple[str, ...]:
-    """A doubt, if the noise is enough to show in β. `where` puts the cases into words."""
-    if not (cases := np.flatnonzero(noise > _WORTH_A_DOUBT)).size:
-        return ()
-    return (f"g is so coarsely rounded or so noisy{where(cases)} that β may be off by {3 * noise.max():.1g}",)

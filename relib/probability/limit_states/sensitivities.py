@@ -19,8 +19,8 @@ from ...errors import InputError, _warn
 from ..variables.nataf import hermite_series
 from .evaluation import LimitState
 from .form import design_point
-from .model import Model
-from .search import Found, polished
+from .model import Model, current
+from .search import polished
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,42 +63,40 @@ def sensitivities(model: Model) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    g = LimitState(model)
+    model = current(model)
     if heavy := [name for name, variable in model._random.items() if not np.isfinite(variable.std).all()]:
         raise InputError(f"{', '.join(heavy)} has no finite standard deviation, so β has no derivative by it")
-    found, doubts = g.run(_fine_design_point)
+    found, doubts = LimitState(model).run(lambda g: (polished(g, design_point(g)), g.doubts))
     z, a = model._images(found.u), model._image_gradient(found.alpha)
 
-    linked = np.zeros((g.dimension, g.dimension), bool) if model.correlation is None else model.correlation != 0
+    n = len(model._random)
+    linked = np.zeros((n, n), bool) if model.correlation is None else model.correlation != 0
     np.fill_diagonal(linked, False)
     series = {i: hermite_series(*item) for i, item in enumerate(model._random.items()) if linked[i].any()}
-    C = model.normal_correlation.reshape(-1, g.dimension, g.dimension)
 
-    table = np.empty((model._size, g.dimension, len(_MOVES)))
+    table = np.empty((model._size, n, len(_MOVES)))
     for i, (name, variable) in enumerate(model._random.items()):
         dx_dz = (variable._from_normal(z[i] + _STEP) - variable._from_normal(z[i] - _STEP)) / (2 * _STEP)
-        step = _STEP * variable.std
+        family, step = variable._family_by_moments(), _STEP * variable.std
         for column, (of_mean, of_std) in enumerate(_MOVES.values()):
-            more = variable._with_moments(variable.mean + of_mean * step, variable.std + of_std * step)
-            less = variable._with_moments(variable.mean - of_mean * step, variable.std - of_std * step)
-            dx = more._from_normal(z[i]) - less._from_normal(z[i])
-            change = a[i] * dx / dx_dz
+            if family is None:  # a shift or a stretch, which leaves C as it is
+                standardised = (variable._from_normal(z[i]) - variable.mean) / variable.std
+                table[:, i, column] = a[i] * (of_mean + of_std * standardised) / dx_dz
+                continue
+            more, less = (family(variable.mean + of_mean * h, std=variable.std + of_std * h) for h in (step, -step))
+            change = a[i] * (more._from_normal(z[i]) - less._from_normal(z[i])) / dx_dz
             if i in series:
                 d_series = hermite_series(name, more) - hermite_series(name, less)
                 for j in np.flatnonzero(linked[i]).tolist():
-                    dP = polyval(C[:, i, j], d_series * series[j], tensor=False)
-                    dP_dr = polyval(C[:, i, j], polyder(series[i] * series[j]), tensor=False)
+                    r = np.vecdot(model._cholesky[:, i], model._cholesky[:, j])
+                    dP = polyval(r, d_series * series[j], tensor=False)
+                    dP_dr = polyval(r, polyder(series[i] * series[j]), tensor=False)
                     change += found.beta * a[i] * a[j] * dP / dP_dr
             table[:, i, column] = change / (2 * step)
 
-    if doubts := g.doubts + doubts:
+    if doubts:
         _warn("the sensitivities rest on a design point that is in doubt: " + "; ".join(doubts))
     index = pd.Index(list(model._random))
-    if model.shape:
+    if model._shape:
         index = pd.MultiIndex.from_product([range(model._size), index], names=["case", "variable"])
     return pd.DataFrame(table.reshape(-1, len(_MOVES)), index=index, columns=list(_MOVES))
-
-
-def _fine_design_point(g: LimitState) -> tuple[Found, tuple[str, ...]]:
-    found, doubts = design_point(g)
-    return polished(g, found), doubts

@@ -9,7 +9,7 @@ from ...errors import ConvergenceError
 from ..variables.standard import tail_mean
 from .evaluation import LimitState
 from .form import ADVICE, design_point, form_result
-from .model import Model
+from .model import Model, current
 from .noise import curvature_step
 from .results import FormResult
 from .search import Found, dot
@@ -50,12 +50,12 @@ def sorm(model: Model) -> FormResult:
     >>> print(f"{rl.form(model).pf:.2e} by FORM, {rl.sorm(model).pf:.2e} by SORM")
     1.35e-03 by FORM, 1.05e-03 by SORM
     """
-    return LimitState(model).run(_sorm)
+    return LimitState(current(model)).run(_sorm)
 
 
 def _sorm(g: LimitState) -> FormResult:
     model = g.model
-    found, doubts = design_point(g)
+    found = design_point(g)
     step = curvature_step(g.noise)
     batches = min(model._size, 1 + model._size * g.dimension**3 // _BATCH_VALUES)
     parts = [
@@ -74,16 +74,15 @@ def _sorm(g: LimitState) -> FormResult:
             f"SORM failed{model._where(bad)}: at the design point g = 0 has a kink, meets the edge of g's domain, "
             f"or curves too sharply round the origin. {ADVICE}"
         )
-    if (large := np.flatnonzero(abs(correction) > np.log(_LARGE_CORRECTION))).size:
-        doubts += (f"curvature changes Pf by more than a factor of {_LARGE_CORRECTION}{model._where(large)}. {ADVICE}",)
-    if (rough := np.flatnonzero(~(abs(broadly - correction) < np.log(_ROUGH)))).size:
-        doubts += (
-            f"g = 0 does not keep the curvature that it has at the design point{model._where(rough)}, as when g or "
-            f"a density is rough, so Pf may be far out. {ADVICE}",
-        )
+    large = abs(correction) > np.log(_LARGE_CORRECTION)
+    g.doubt(large, f"curvature changes Pf by more than a factor of {_LARGE_CORRECTION}", f". {ADVICE}")
+    g.doubt(
+        ~(abs(broadly - correction) < np.log(_ROUGH)),
+        "g = 0 does not keep the curvature that it has at the design point",
+        f", as when g or a density is rough, so Pf may be far out. {ADVICE}",
+    )
     beta = np.where(found.beta < 0, 1, -1) * ndtri_exp(tail + correction)
-    result = form_result(g, found, doubts)
-    return replace(result, method="SORM", beta=model._shaped(beta), pf=model._shaped(ndtr(-beta)))
+    return replace(form_result(g, found), method="SORM", beta=model._shaped(beta), pf=model._shaped(ndtr(-beta)))
 
 
 def _curvatures(g: LimitState, found: Found, cases: np.ndarray, step: np.ndarray) -> np.ndarray:

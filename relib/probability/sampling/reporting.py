@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import ConvergenceError, _warn
 from ..limit_states.evaluation import LimitState, OutOfBudget
-from ..limit_states.model import Model
+from ..limit_states.model import Model, current
 from ..limit_states.results import SamplingResult
 from ..variables.seeds import Seed, generator
 from .core import batch_size
@@ -24,7 +24,7 @@ _NUMBER = re.compile(r"\d[\d,.]*(e[-+]\d+)?")
 
 def each_case(model: Model, sampler: Sampler, seed: Seed, executor: Executor | None, budget: float) -> SamplingResult:
     """Run a sampler on each case of a sweep, each with its own budget and its own points, and gather the results."""
-    whole, rng = LimitState(model), generator(seed)
+    model, rng = current(model), generator(seed)
     results = []
     for case in range(model._size):
         where = model._where(np.array([case]))
@@ -35,11 +35,11 @@ def each_case(model: Model, sampler: Sampler, seed: Seed, executor: Executor | N
                 f"the budget of {budget:,} evaluations ran out with no usable estimate{where}: raise max_evaluations"
             ) from None
         except ConvergenceError as error:
-            if not model.shape:
+            if not model._shape:
                 raise
             raise ConvergenceError(f"sampling failed{where}: {error}") from None
-    result = _gathered(model, results) if model.shape else results[0]
-    return doubted(result, *whole.doubts)
+    result = _gathered(model, results) if model._shape else results[0]
+    return doubted(result, *model._arguments.doubts)
 
 
 def _one_case(g: LimitState, sampler: Sampler, rng: np.random.Generator) -> SamplingResult:

@@ -48,7 +48,7 @@ def extremes(f: _Function, n: int) -> tuple[np.ndarray, bool]:
     values = _both_signs(scanned)
     best, where, crawling = _pattern_search(objectives, values.min(axis=0), scan[values.argmin(axis=0)], rng)
     size = np.minimum(np.ptp(values, axis=0), abs(best))
-    for column in np.flatnonzero(crawling | _on_a_kink(objectives, where, size, rng)):
+    for column in np.flatnonzero(crawling | _on_a_kink(objectives, where, size, rng)).tolist():
         for _ in range(_RESTARTS):
             least, where[column] = _nelder_mead(objectives, column, where[column], rng)
             gain, best[column] = best[column] - least, min(least, best[column])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from ...errors import InputError, _common_labels, _common_shape, _finite, _positive
+from ...errors import InputError, _finite, _positive
 from .family import FAMILIES as FAMILIES  # which is full once this module is loaded
 from .family import LocationScale
 from .from_scipy import from_scipy
@@ -226,14 +226,10 @@ class Uniform(Variable):
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         self.lower, self.upper = _finite("lower", lower), _finite("upper", upper)
-        _common_shape("the bounds of a Uniform", self.lower, self.upper)
-        self._labels = _common_labels("the bounds of a Uniform", lower, upper)
+        self._check_sweep(lower, upper)
         self._location, self._scale = self.lower, _positive("upper − lower", self.upper - self.lower)
         self.mean = self._location + self._scale / 2
         self.std = self._scale / np.sqrt(12)
-
-    def _with_moments(self, mean: Any, std: Any) -> Variable:
-        return type(self)(mean - np.sqrt(3) * std, mean + np.sqrt(3) * std)
 
 
 class TruncatedPowerLaw(Variable):
@@ -263,8 +259,7 @@ class TruncatedPowerLaw(Variable):
     def __init__(self, lower: ArrayLike, upper: ArrayLike, exponent: ArrayLike) -> None:
         self.lower, self.upper = _positive("lower", lower), _positive("upper", upper)
         self.exponent = _positive("exponent", exponent)
-        _common_shape("the parameters of a TruncatedPowerLaw", self.lower, self.upper, self.exponent)
-        self._labels = _common_labels("the parameters of a TruncatedPowerLaw", lower, upper, exponent)
+        self._check_sweep(lower, upper, exponent)
         _positive("upper − lower", self.upper - self.lower)
         b, width = self.exponent, np.log(self.upper / self.lower)
 

@@ -43,6 +43,7 @@ class LocationScale(Family):
     """
 
     cov = Parameter()
+    _given = ("mean", "std")
 
     def __init__(self, mean: ArrayLike, *, std: ArrayLike | None = None, cov: ArrayLike | None = None) -> None:
         name = type(self).__name__
@@ -61,10 +62,13 @@ class LocationScale(Family):
         self._given = ("mean", "std" if cov is None else "cov")
         self._location, self._scale = self._match(self.mean, self.std)
 
-    def _edited(self, changes: dict[str, Any]) -> Variable:
-        if "std" in changes or "cov" in changes:  # it takes the place of whichever was given
-            return type(self)(**{"mean": self.mean} | changes)
-        return super()._edited(changes)
+    def _arguments(self, edits: dict[str, Any]) -> dict[str, Any]:
+        if "std" in edits or "cov" in edits:  # it takes the place of whichever was given
+            return {"mean": vars(self)["mean"]} | edits
+        return super()._arguments(edits)
+
+    def _family_by_moments(self) -> Any:
+        return type(self) if self._logarithmic else None
 
     def _match(self, mean: Any, std: Any) -> tuple[Any, Any]:
         """The location and the scale that give these moments."""
@@ -76,11 +80,6 @@ class LocationScale(Family):
         """The mean and the standard deviation that the location and the scale give."""
         assert not self._logarithmic
         return self._location + self._scale * self._standard.mean, self._scale * self._standard.std
-
-    def _with_moments(self, mean: Any, std: Any) -> Variable:
-        if not np.isfinite(self.std).all():
-            raise InputError(f"{self!r} has no finite standard deviation to change")
-        return type(self)(mean, std=std)
 
     @classmethod
     def _from_line(cls, location: float, scale: float) -> Self:

@@ -89,7 +89,7 @@ def fit(
         raise InputError('a fit to the upper tail alone needs method="paper"')
 
     if method == "mle":
-        fitted = by_likelihood(x, family)
+        fitted = FAMILIES[family]._by_likelihood(x)
     elif method == "moments":
         fitted = FAMILIES[family]._by_moments(x)
     else:
@@ -139,11 +139,6 @@ def checked_sample(sample: Any, family: str, *, whole: bool = True) -> np.ndarra
     if whole:
         check_sign(x, family)
     return x
-
-
-def by_likelihood(x: np.ndarray, family: str) -> Variable:
-    """The maximum-likelihood fit to a checked sample."""
-    return FAMILIES[family]._by_likelihood(x)
 
 
 def with_paper() -> dict[str, Any]:

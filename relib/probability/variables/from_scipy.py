@@ -58,12 +58,10 @@ class _Frozen(_SciPy):
             raise InputError(f"scipy.stats.{self._family.name} has invalid parameters: {frozen.args}, {frozen.kwds}")
         self.mean, self.std = self._family.mean(**given), self._family.std(**given)
 
-    def _with_moments(self, mean: Any, std: Any) -> Variable:
+    def _family_by_moments(self) -> Any:
         """SciPy's versions of our positive families change as ours do: they keep their bound at zero."""
-        ours = {kind._scipy_twin: kind for kind in FAMILIES.values()}.get(self._family.name)
-        if ours and not np.any(vars(self)["_given_loc"]) and np.isfinite(self.std).all():
-            return ours(mean, std=std)
-        return super()._with_moments(mean, std)
+        twins = {kind._scipy_twin: kind for kind in FAMILIES.values()}
+        return None if np.any(vars(self)["_given_loc"]) else twins.get(self._family.name)
 
     @property
     def _standard(self) -> Any:

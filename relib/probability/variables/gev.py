@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from ...errors import ConvergenceError, _common_labels, _common_shape, _finite, _positive
+from ...errors import ConvergenceError, _finite, _positive
 from .family import Family
 from .standard import StandardGumbel
 from .variable import Parameter
@@ -59,8 +59,7 @@ class GEV(Family, name="gev"):
     def __init__(self, location: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> None:
         self.location, self.scale = _finite("location", location), _positive("scale", scale)
         self.shape = _finite("shape", shape)
-        _common_shape("the parameters of a GEV", self.location, self.scale, self.shape)
-        self._labels = _common_labels("the parameters of a GEV", location, scale, shape)
+        self._check_sweep(location, scale, shape)
         self._xi = self.shape
         xi = np.where(abs(self.shape) < _GUMBEL_SHAPE, _GUMBEL_SHAPE, self.shape)
         mean, cov = gamma_moments(xi)
@@ -78,10 +77,6 @@ class GEV(Family, name="gev"):
     def _slope(self, x: Any) -> Any:
         return 1 / (self.scale + self.shape * (x - self.location))
 
-    def _with_moments(self, mean: Any, std: Any) -> Self:
-        scale = self.scale * std / self.std
-        return type(self)(mean - (self.mean - self.location) * std / self.std, scale, self.shape)
-
     def __repr__(self) -> str:
         if self._shape:
             return super().__repr__()
@@ -93,7 +88,9 @@ class GEV(Family, name="gev"):
 
         skewness = np.mean(((x - x.mean()) / x.std()) ** 3)
         shape = brentq(lambda xi: _skewness(xi) - skewness, *_SKEWED_SHAPES)
-        return cls(0, 1, shape)._with_moments(x.mean(), x.std(ddof=1))
+        unit = cls(0, 1, shape)
+        scale = x.std(ddof=1) / unit.std
+        return cls(x.mean() - scale * unit.mean, scale, shape)
 
     @classmethod
     def _by_likelihood(cls, x: np.ndarray) -> Self:

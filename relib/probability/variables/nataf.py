@@ -45,10 +45,13 @@ def checked_correlation(correlation: Any, size: int, names: Sequence[Hashable] |
     return np.clip(matrix, -1, 1)
 
 
-def square_root(correlation: np.ndarray) -> np.ndarray:
-    """A with A·Aᵀ = correlation. The symmetric root, unlike the eigenvectors, is the same on every machine."""
+def square_root(correlation: np.ndarray, least: float = 0.0) -> np.ndarray:
+    """A with A·Aᵀ = correlation, once its eigenvalues are raised to `least`.
+
+    The symmetric root, unlike the eigenvectors, is the same on every machine.
+    """
     values, vectors = np.linalg.eigh(correlation)
-    values = np.where(values > _NIL * values[-1], values, 0)
+    values = np.where(values > max(_NIL * values[-1], least), values, least)
     rows = vectors * np.sqrt(values) @ vectors.T
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
@@ -60,32 +63,26 @@ def normal_correlation(variables: dict[str, Variable], pearson: np.ndarray, case
     correlation r, then Mehler's formula gives Pearson's as the polynomial Σ aₖ·bₖ·rᵏ, which is solved for r.
     """
     names = list(variables)
-    pairs = np.argwhere(np.triu(pearson, 1))
-    series = {i: hermite_series(names[i], variables[names[i]]) for i in np.unique(pairs)}
-    matrix = np.tile(np.eye(len(names)), (cases, 1, 1))
-    for i, j in pairs:
-        polynomial, target = series[i] * series[j], pearson[i, j]
-        least, most = polyval(-1, polynomial).max(), polyval(1, polynomial).min()
-        if not least + _NEARLY_NIL < target < most - _NEARLY_NIL:
-            raise InputError(
-                f"{names[i]} and {names[j]} cannot have correlation {target:g}: with these distributions the least "
-                f"possible is {least:.4g} and the greatest {most:.4g}. For a perfect link, use one variable"
-            )
-        matrix[:, i, j] = matrix[:, j, i] = _solve(polynomial, target)
-    singular = np.linalg.eigvalsh(matrix)[:, 0] < _NEARLY_NIL
-    matrix[singular] = _positive_definite(matrix[singular])
-    return matrix
-
-
-def _positive_definite(matrices: np.ndarray) -> np.ndarray:
-    """The matrices with their least eigenvalues raised just above zero, as those of a smooth random field need."""
-    values, vectors = np.linalg.eigh(matrices)
-    rows = vectors * np.sqrt(np.maximum(values, _RAISED_EIGENVALUE))[:, None]
-    rows /= np.linalg.norm(rows, axis=-1, keepdims=True)
-    raised = rows @ rows.mT
-    if (abs(raised - matrices) > _LOST_VARIANCE).any():
-        raise InputError("these correlations and distributions give a Nataf matrix that is not positive definite")
-    return raised
+    linked = np.triu(pearson, 1)
+    series = {i: hermite_series(names[i], variables[names[i]]) for i in np.unique(np.argwhere(linked))}
+    matrices = np.tile(np.eye(len(names)), (cases, 1, 1))
+    for i in np.flatnonzero(linked.any(axis=1)):
+        others = np.flatnonzero(linked[i])
+        polynomials = np.stack(np.broadcast_arrays(*(series[i] * series[j] for j in others)), axis=-1)
+        for j, least, most in zip(others, polyval(-1, polynomials).max(axis=0), polyval(1, polynomials).min(axis=0)):
+            if not least + _NEARLY_NIL < pearson[i, j] < most - _NEARLY_NIL:
+                raise InputError(
+                    f"{names[i]} and {names[j]} cannot have correlation {pearson[i, j]:g}: with these distributions "
+                    f"the least possible is {least:.4g} and the greatest {most:.4g}. "
+                    "For a perfect link, use one variable"
+                )
+        matrices[:, i, others] = matrices[:, others, i] = _solve(polynomials, pearson[i, others])
+    for case in np.flatnonzero(np.linalg.eigvalsh(matrices)[:, 0] < _NEARLY_NIL):  # as in a smooth random field
+        root = square_root(matrices[case], _RAISED_EIGENVALUE)
+        if abs(root @ root.T - matrices[case]).max() > _LOST_VARIANCE:
+            raise InputError("these correlations and distributions give a Nataf matrix that is not positive definite")
+        matrices[case] = root @ root.T
+    return matrices
 
 
 @cache
@@ -111,13 +108,12 @@ def hermite_series(name: str, variable: Variable) -> np.ndarray:
     return series / np.sqrt(variance)
 
 
-def _solve(polynomial: np.ndarray, target: float) -> np.ndarray:
-    """For each case, the r between −1 and 1 at which an increasing polynomial, (degree, case), reaches the target."""
-    degrees, cases = polynomial.shape
-    both_normal = abs(polynomial[2:]).max() <= _NIL and abs(polynomial[1] - 1).max() <= _NEARLY_NIL
-    if both_normal:
-        return np.full(cases, target)
-    r, powers = np.zeros(cases), np.arange(degrees)[:, None]
+def _solve(polynomials: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """The r between −1 and 1 at which increasing polynomials, (degree, case, pair), reach the pairs' targets."""
+    all_normal = abs(polynomials[2:]).max() <= _NIL and abs(polynomials[1] - 1).max() <= _NEARLY_NIL
+    if all_normal:
+        return targets
+    r, powers = np.zeros(polynomials.shape[1:]), np.arange(len(polynomials))[:, None, None]
     for step in 0.5 ** np.arange(1, _HALVINGS + 1):
-        r += step * np.sign(target - (polynomial * r**powers).sum(axis=0))
+        r += step * np.sign(targets - (polynomials * r**powers).sum(axis=0))
     return r

@@ -1,7 +1,7 @@
 """What a small sample leaves uncertain: an interval for a quantile, and the distribution of the next value."""
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike

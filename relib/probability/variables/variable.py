@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
-from ...errors import InputError, Labels, _common_labels, _finite
+from ...errors import InputError, Labels, _common_labels, _common_shape, _finite
 from .seeds import NO_SEED, Seed, generator
 from .standard import StandardNormal
 
@@ -61,7 +61,6 @@ class Variable:
     _standard: Any
     _given: tuple[str, ...] = ()  # the constructor's arguments, which are kept as attributes
     _array_bytes: dict[str, bytes] = {}  # of each array parameter, to notice an edit in place
-    _edits = 0  # how many it has taken
     _logarithmic = False
     _labels: Labels = {}  # those of parameters that came as a Series or a DataFrame
 
@@ -237,46 +236,29 @@ class Variable:
         changed = {name: now[name] for name, before in self._array_bytes.items() if now[name].tobytes() != before}
         if not (changed or assigned):
             return
-        unwatched = copy(self)
-        unwatched._array_bytes = {}
-        new = unwatched._edited(changed | assigned)
-        if type(new) is not type(self):
-            raise InputError(f"{unwatched!r} cannot be edited: make a new one, and put it in `model.variables`")
-        labels = new._labels or (self._labels if new._shape == unwatched._shape else {})
+        new = type(self)(**self._arguments(changed | assigned))
+        labels = new._labels or (self._labels if new._shape == np.shape(now["mean"] + now["std"]) else {})
         still_held = {name: value for name, value in changed.items() if name not in assigned}
-        now.update(vars(new) | still_held, _labels=labels, _array_bytes=new._array_bytes, _edits=self._edits + 1)
+        now.update(vars(new) | still_held, _labels=labels, _array_bytes=new._array_bytes)
 
-    def _edited(self, changes: dict[str, Any]) -> "Variable":
-        """A like variable, with other values of the constructor's arguments, or else of its moments."""
-        if set(changes) <= set(self._given):
-            return type(self)(**{name: getattr(self, name) for name in self._given} | changes)
-        return self._with_moments(changes.get("mean", self.mean), changes.get("std", self.std))
+    def _arguments(self, edits: dict[str, Any]) -> dict[str, Any]:
+        """The constructor's arguments, with these edits."""
+        if derived := set(edits) - set(self._given):
+            remedy = f"set its {' or '.join(self._given)}" if self._given else "make a new one"
+            raise InputError(f"the {derived.pop()} of a {type(self).__name__} cannot be edited: {remedy}")
+        return {name: vars(self)[name] for name in self._given} | edits
 
-    def _with_moments(self, mean: Any, std: Any) -> "Variable":
-        """A like variable with these moments. Unless its family says otherwise, it is shifted and stretched."""
-        if not np.isfinite(self.std).all():
-            raise InputError(f"{self!r} has no finite standard deviation to change")
-        return _Stretched(self, mean, std)
+    def _check_sweep(self, *arguments: Any) -> None:
+        """See that the parameters can be paired, and keep the labels that they had as the constructor's `arguments`."""
+        what = f"the parameters of a {type(self).__name__}"
+        _common_shape(what, *(vars(self)[name] for name in self._given))
+        self._labels = _common_labels(what, *arguments)
+
+    def _family_by_moments(self) -> Any:
+        """The class that gives a like variable for another mean and std. None if a shift and a stretch do."""
+        return None
 
     def __repr__(self) -> str:
         if self._shape:
             return f"{type(self).__name__}(a sweep of shape {self._shape})"
         return f"{type(self).__name__}(mean={self.mean:.4g}, std={self.std:.4g})"
-
-
-class _Stretched(Variable):
-    """location + scale·Y, where Y is another variable."""
-
-    def __init__(self, original: Variable, mean: Any, std: Any) -> None:
-        self._standard = original  # a variable has a standard distribution's methods
-        self.mean, self.std = mean, std
-        self._scale = std / original.std
-        self._location = mean - self._scale * original.mean
-
-    def _from_normal(self, u: Any) -> Any:
-        return self._value(self._standard._from_normal(u))
-
-    def _mapped(self, change: Callable[[Any], Any]) -> Self:
-        other = super()._mapped(change)
-        other._standard = self._standard._mapped(change)
-        return other

@@ -40,6 +40,9 @@ def pair(rho):
     [
         ({}, "m.variables['R'] = rl.LogNormal(9, cov=0.1)", {"R": rl.LogNormal(9, cov=0.1)}),
         ({}, "m.variables = m.variables | {'S': stats.gamma(20, scale=0.3)}", {"S": stats.gamma(20, scale=0.3)}),
+        ({"S": stats.norm(5, scale=1)}, "m.variables['S'].kwds['scale'] = 2", {"S": rl.Normal(5, std=2)}),
+        ({"S": stats.norm(5, 1)}, "m.variables['S'].args = (6, 1)", {"S": rl.Normal(6, std=1)}),
+        ({"S": stats.norm(np.array([5, 6]))}, "m.variables['S'].args[0][0] = 7", {"S": rl.Normal([7, 6], std=1)}),
         ({}, "m.variables['R'].mean = 9", {"R": rl.LogNormal(9, cov=0.1)}),
         ({}, "m.variables['S'].mean = [5, 6]", {"S": rl.Gumbel([5, 6], std=1)}),
         ({}, "m.variables['c'] = rl.Normal(1.3, std=0.1)", {"c": rl.Normal(1.3, std=0.1)}),
@@ -72,8 +75,7 @@ def test_every_method_takes_every_edit(before, edit, after, method):
         (rl.Gumbel([10, 11], cov=0.1), "m = X.mean; m[0] = 12; X.cdf(1); m[1] = 13", rl.Gumbel([12, 13], cov=0.1)),
         (rl.Weibull([10, 11], std=1), "X.mean *= 2", rl.Weibull([20, 22], std=1)),
         (rl.GEV([10, 11], 1, 0.1), "X.location[0] = 9; X.shape = 0.2", rl.GEV([9, 11], 1, 0.2)),
-        (rl.GEV(10, 1, 0.1), "X.mean += 1", rl.GEV(11, 1, 0.1)),
-        (rl.Uniform(8, 12), "X.upper = 14; X.mean = 12", rl.Uniform(9, 15)),
+        (rl.Uniform(8, 12), "X.upper = 14", rl.Uniform(8, 14)),
         (rl.TruncatedPowerLaw(8, [20, 30], 2), "X.upper[0] = 40", rl.TruncatedPowerLaw(8, [40, 30], 2)),
         (rl.fit([9, 10, 11], "normal"), "X.std = 2", rl.Normal(10, std=2)),
     ],
@@ -90,8 +92,10 @@ def test_a_bad_edit_is_refused_and_can_be_undone():
     beta = rl.form(model).beta
     with pytest.raises(rl.InputError, match="must be positive"):
         model.variables["R"].mean = -1
+    with pytest.raises(rl.InputError, match="set its location or scale or shape"):
+        rl.GEV(10, 1, 0.1).mean = 12
     with pytest.raises(rl.InputError, match="make a new one"):
-        rl.TruncatedPowerLaw(8, 20, 2).mean = 12
+        rl.predictive([9, 10, 12, 11], "normal").mean = 12
     model.correlation[0, 1] = 0.5
     with pytest.raises(rl.InputError, match="symmetric"):
         rl.form(model)
