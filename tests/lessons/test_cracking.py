@@ -1,0 +1,161 @@
+"""Notebook 4 on the paper's inputs and on others, against an independent calculation."""
+
+import warnings
+
+import numpy as np
+import pytest
+from conftest import ROOT
+from pytest import approx
+from scipy.integrate import quad
+from scipy.optimize import brentq
+from scipy.stats import norm
+
+import relib as rl
+from benchmarks.headless import Headless, code_cells
+from relib.report import read_ledger
+from relib.report.figures import render, text_faults
+from relib.structures import SimpleBeam, creep_coefficient
+
+PRINTED = {(9, 2.5): 50, (9, 3): 16, (10, 2): 12, (10, 2.5): 5, (10, 3): 2}
+FLOOR_BEAM = {"span": "5 m", "width": "300 mm", "depth": "550 mm", "cover": "30 mm", "bars": 3, "diameter": "22 mm"}
+FLOOR_BEAM |= {"Ec": "30 GPa", "Es": "200 GPa", "mean_loads": "35, 40, 45 kN", "load_std": "5 kN", "shrinkage": 3e-4}
+
+
+def rerun(changes=None):
+    """The lesson's result, and its cautions."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = rl.rerun("cracking", changes)
+    assert {warning.category for warning in caught} <= {rl.DoubtWarning}
+    return result, " ".join(str(warning.message) for warning in caught)
+
+
+def life_by_quadrature(beam, s, j, sigma, shrinkage):
+    """With SimpleBeam's equations, which tests/structures holds to mechanics, and none of the lesson's."""
+
+    def z(t):
+        strain = beam.long_term_strain(creep_coefficient(t * 365.25 / 7, 1, 0.75), 3, shrinkage)
+        return (beam.allowed_load(0.005 * beam.cover, beam.crack_spacing(5.4), strain) / 1000 - s) / sigma
+
+    def excess(log_T):
+        crossings = quad(lambda u: 365 * np.exp(u - z(np.exp(u)) ** 2 / 2), -12, log_T, epsabs=0, epsrel=1e-5)[0]
+        return 2 * crossings + 2 * norm.sf(z(0)) - 10**-j
+
+    return np.exp(brentq(excess, -8, 11, xtol=1e-4))
+
+
+def worst_miss(lives):
+    return max(abs(lives[entry] / life - 1) for entry, life in PRINTED.items())
+
+
+@pytest.fixture(scope="module")
+def lesson():
+    result, cautions = rerun()
+    assert not cautions
+    return result
+
+
+def test_table_1_by_quadrature(lesson):
+    names = lesson.names
+    for s, j in (9, 2.5), (10, 3):
+        assert names["lives"][s, j] == approx(life_by_quadrature(names["beam"], s, j, names["sigma"], 1.5e-4), rel=5e-3)
+    assert worst_miss(names["lives"]) < 0.15 and names["lives"][9, 2] > 100
+    assert "0.0032 (j = 2.5) | 50 | 50.2 | 5 | 4.6" in repr(lesson.tables["table1"])
+
+
+def test_another_beam_in_si_by_quadrature():
+    result, _ = rerun(FLOOR_BEAM)
+    sizes = {"span": 500, "width": 30, "depth": 55, "cover": 3, "bars": 3, "diameter": 2.2}
+    beam = SimpleBeam(**sizes, Es=2e5 / 0.0980665, Ec=3e4 / 0.0980665, weight=0.0025, bond_stress=10)
+    s = result.names["mean_loads"][1]
+    assert s == approx(40 / 9.80665) and "Printed" not in repr(result.tables["table1"])
+    assert result.names["lives"][s, 2] == approx(life_by_quadrature(beam, s, 2, 5 / 9.80665, 3e-4), rel=5e-3)
+
+
+@pytest.mark.parametrize("positive, last_R, growth", [("compression", 22.5, 0.20), ("tension", 20.0, 0.45)])
+def test_the_sign_in_eq_5_on_one_beam(positive, last_R, growth):
+    names = rerun({"span": 547.6, "stress_sign": positive})[0].names
+    assert names["R"][[0, -1]] == approx([24.5, last_R], abs=0.05)
+    assert names["widths"][1] / names["widths"][0] - 1 == approx(growth, abs=0.005)
+
+
+def test_adding_creep_to_shrinkage_fits_about_half_as_well(lesson):
+    added, _ = rerun({"stress_sign": "tension", "span": 551.6, "load_std": 1.893})
+    assert worst_miss(added.names["lives"]) / worst_miss(lesson.names["lives"]) == approx(2, abs=0.3)
+
+
+def test_both_flanks_of_each_fuzzy_life_are_whole(lesson):
+    (ax,) = lesson.figures["life"].axes
+    curves = [line.get_xydata() for line in ax.lines if line.get_label().startswith("$s$")]
+    assert len(curves) == 2
+    for first, *_, last in curves:
+        assert first[1] == last[1] == 0 and ax.get_xlim()[0] < first[0] < 100 < last[0] < ax.get_xlim()[1]
+
+
+def test_random_coefficients_keep_the_life_inside_the_half_cut():
+    """As the discussion of exercise 4 says."""
+    names = rl.rerun("cracking", whole=True).names
+    (short, long), (shortest, longest) = names["nine_in_ten"], names["fuzzy_life"][10][0.5]
+    assert shortest < short < names["lives"][10, 2.5] < long < longest
+
+
+def test_a_refitted_life_stays_near_the_printed_one():
+    ledger = read_ledger().set_index("id")
+    for (s, j), life in PRINTED.items():
+        row = ledger.loc[f"cracking.table1.{s}.{j}"]
+        assert life / 2 < float(row.low) <= float(row.high) < 2 * life and row.as_assumed == "agrees"
+
+
+def plausible(seed):
+    rng = np.random.default_rng(seed)
+    depth, cover, diameter, bars = rng.uniform(30, 160), rng.uniform(2, 7), rng.uniform(1.3, 3.8), rng.integers(2, 9)
+    width = 2 * cover + bars * diameter + (bars - 1) * rng.uniform(3, 12)
+    span = min(depth * rng.uniform(6, 16), 2500)
+    loads = np.sort(rng.uniform(0.1, 1, rng.integers(1, 5))) * 4 * bars * diameter**2 * depth / span
+    changes = {"span": span, "width": width, "depth": depth, "cover": cover, "bars": bars, "diameter": diameter}
+    changes |= {"mean_loads": loads, "load_std": loads[-1] * rng.uniform(0.03, 0.3), "K": rng.uniform(0.0035, 0.006)}
+    changes |= {"shrinkage": rng.uniform(1e-4, 6e-4), "b": rng.uniform(0.4, 1.2), "bond_stress": rng.uniform(0, 20)}
+    changes |= {"crossing_rate": 10 ** rng.uniform(0, 5), "horizon": rng.choice([30, 50, 120])}
+    return changes | {"creep_unit": str(rng.choice(["days", "weeks", "months", "years"]))}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_plausible_beam_runs(seed):
+    result, _ = rerun(plausible(seed))
+    for cuts in result.names["fuzzy_life"].values():
+        assert cuts[0][0] <= cuts[0.5][0] <= cuts[1][0] == cuts[1][1] <= cuts[0.5][1] <= cuts[0][1]
+    for figure in result.figures.values():
+        render(figure, ["png"], 50)
+        assert text_faults(figure) == []
+
+
+@pytest.mark.parametrize(
+    "changes, words",
+    [
+        ({"span": "11 m", "mean_loads": [2], "load_std": 0.5}, "outweighs its shrinkage"),
+        ({"mean_loads": [30]}, "less than the mean load"),
+        ({"shrinkage": 0.002}, "with no load at all"),
+        ({"K": 0.012}, "has not yielded"),
+    ],
+)
+def test_a_doubtful_beam_runs_with_a_caution(changes, words):
+    assert words in rerun(changes)[1]
+
+
+@pytest.mark.parametrize(
+    "changes, words",
+    [({"bars": 20}, "do not fit"), ({"bars": 4.5}, "bars"), ({"b": 0.2}, "b.left"), ({"depth": 800}, '"800 mm"')],
+)
+def test_an_impossible_beam_is_refused(changes, words):
+    with pytest.raises(rl.InputError, match=words):
+        rl.rerun("cracking", changes)
+
+
+@pytest.mark.whole_workbook
+@pytest.mark.parametrize("release", ["1b925c9", "345172a"])
+def test_a_stored_notebook_keeps_its_own_eq_5(release, monkeypatch):
+    folder = ROOT / "tests/released" / release / "workbook/notebooks"
+    monkeypatch.chdir(folder)
+    session = Headless()
+    shown = "".join(session.run(source) for source in code_cells(folder / "04_cracking.ipynb").values())
+    assert session.names["R"][[0, -1]] == approx([24.5, 20.0], abs=0.05) and "no longer matches" not in shown
