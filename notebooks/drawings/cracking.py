@@ -71,8 +71,8 @@ def _section(ax: Axes, member: SimpleBeam) -> None:
     for x in centres:
         ax.fill(x + circle.real, steel + circle.imag, "C0", lw=0)
     top, left, right, below = depth + unit / 2, -unit / 2, width + unit / 2, -unit / 2
-    _dimension(ax, (0, top), (width, top), f"{width:g}", (0, 0.7))
-    _dimension(ax, (left, 0), (left, depth), f"{depth:g}", (-0.7, 0))
+    _dimension(ax, (0, top), (width, top), f"{width:.4g}", (0, 0.7))
+    _dimension(ax, (left, 0), (left, depth), f"{depth:.4g}", (-0.7, 0))
     _dimension(ax, (right, steel), (right, depth), f"$d$ = {d:.1f}", (0.9, 0))
     gap = f"$e_s$ = {member.clear_spacing:.1f}"
     _dimension(ax, (centres[0] + radius, below), (centres[1] - radius, below), gap, (0, -0.9))
@@ -251,6 +251,7 @@ def life(
 ) -> Figure:
     """The membership of each life. `fuzzy_life` has the shortest and the longest, by mean load and membership."""
     figure, ax = subplots("Service life $T$ (years)", "Membership μ", xscale="log", height=78)
+    ax.set_autoscalex_on(False)  # there may be no life to scale to
     size, drawn, is_whole = style_sizes(ax), [horizon], True
     for s, cuts in fuzzy_life.items():
         levels = sorted(cuts)
@@ -260,8 +261,8 @@ def life(
         drawn, is_whole = [*drawn, *lives[on_axis]], is_whole and bool(on_axis.all())
         if (entry := printed.get(f"table1.{s:g}.{j:g}")) is not None and not entry.text.startswith(">"):
             ax.plot(entry, 1, "ko", label="Table 1, printed")
-    ax.axvline(horizon, color="0.4", ls=":", lw=0.8 * size.line, label=f"{horizon:g} years")
     ax.set(xlim=(min(*drawn, horizon / 100) / 1.5, max(drawn) * 1.5), ylim=(0, 1.05))
+    ax.axvline(horizon, color="0.4", ls=":", lw=0.8 * size.line, label=f"{horizon:g} years")
     ax.xaxis.set_major_formatter("{x:g}")
     left_out = "" if is_whole else f" Lives of zero, or of more than {t[-1]:g} years, are not drawn."
     return captioned(
