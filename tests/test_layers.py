@@ -49,6 +49,7 @@ FIRST_FORM = "import relib as rl; rl.form(rl.Model(lambda R: R - 1, {'R': rl.Log
         (FIRST_FORM, f"pandas scipy.stats scipy.optimize scipy.integrate relib.structures {DISPLAY}"),
         ("import relib.structures", f"pandas {DISPLAY}"),
         ("import relib.report", "relib.structures sphinx"),
+        ("import relib; relib.rerun", "nbformat sphinx"),
     ],
 )
 def test_only_what_is_needed_is_loaded(program, absent):

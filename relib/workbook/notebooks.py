@@ -1,14 +1,19 @@
 """Finding, reading and writing a workbook's notebooks, and finding one's way in them."""
 
+from __future__ import annotations
+
+import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-
-import nbformat
-from nbformat import NotebookNode
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+
+if TYPE_CHECKING:  # nbformat takes seconds to load, and a rerun can do without it
+    from nbformat import NotebookNode
 
 MODULE_FOLDERS = ("drawings", "checks")  # beside the notebooks
 
@@ -47,6 +52,8 @@ def choose_notebooks(root: Path, names: Sequence[str]) -> list[Path]:
 
 
 def read_notebook(path: Path) -> NotebookNode:
+    import nbformat
+
     try:
         notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
     except (ValueError, AttributeError, TypeError, KeyError, nbformat.ValidationError) as error:
@@ -54,7 +61,21 @@ def read_notebook(path: Path) -> NotebookNode:
     return notebook
 
 
+def read_cells(path: Path) -> Any:
+    """A notebook with only its cells' type, source and metadata, which is all that running it needs."""
+    try:
+        cells = [
+            SimpleNamespace(cell_type=cell["cell_type"], source="".join(cell["source"]), metadata=cell["metadata"])
+            for cell in json.loads(path.read_text(encoding="utf-8-sig"))["cells"]
+        ]
+    except (ValueError, TypeError, KeyError):
+        return read_notebook(path)  # which converts an older format, or says what is wrong
+    return SimpleNamespace(cells=cells)
+
+
 def notebook_bytes(notebook: NotebookNode) -> bytes:
+    import nbformat
+
     return (nbformat.writes(notebook) + "\n").encode()
 
 

@@ -1,5 +1,7 @@
 """Running a notebook's lesson in this process, on other inputs, for what it gives back."""
 
+from __future__ import annotations
+
 import ast
 import linecache
 import re
@@ -8,11 +10,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import chdir
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from IPython.core.inputtransformer2 import TransformerManager
 from matplotlib.figure import Figure
-from nbformat import NotebookNode
 from tqdm.auto import tqdm
 
 from ..errors import ConvergenceError, DoubtWarning, InputError
@@ -24,7 +25,10 @@ from ..report.session import Collection, collecting
 from ..report.style import using_style
 from ..report.tables import Table, for_excel
 from ..saving import write_whole
-from .notebooks import audit_start, choose_notebooks, is_check, is_solution, outline, read_notebook, section
+from .notebooks import audit_start, choose_notebooks, is_check, is_solution, outline, read_cells, section
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 WHAT_IF, EXERCISES = "What if", "Exercises"  # the headings of the sections that follow the analysis
 _INTERACTIVE = "slider(", "get_ipython().run_line_magic("
@@ -86,7 +90,7 @@ def rerun(
         raise InputError("whole=True runs the audit, which judges the paper's own inputs: leave out the changes")
     root = find_workbook()
     (path,) = choose_notebooks(root, [name])
-    notebook = read_notebook(path)
+    notebook = read_cells(path)
     cells = range(len(notebook.cells)) if whole else analysis(notebook)
     collection = Collection(changes=changes or {}, root=root)
     with using_style(style):
