@@ -28,7 +28,7 @@ _SPOILT_VALUE = re.compile(
       | [<>~≈]?\ ?[-+]?\d[\d.,]*\S{0,3}(\ \S{1,4})?             # <5, 3O.5, 30 MPa""",
     re.VERBOSE,
 )
-_DURATION = re.compile(r"\d+([ -]?(d|days?|日)|-[a-z]+)")  # 28 days or 24-hr: a likely name for a column
+DURATION = re.compile(r"\d+([ -]?(d|days?|日)|-[a-z]+)")  # 28 days or 24-hr: a likely name for a column
 _AFFIXED = re.compile(r"([*†‡~≈]*) ?([-+−]?[\d.,]*\d) ?([^\d\s.,].*)?")
 _FLAG = re.compile(r"(?![OoIl]$)[^\d\s²³]+")  # but not a mistyped digit, or a power
 
@@ -127,7 +127,7 @@ def are_formats(cells: Sequence[Cell]) -> bool:
 
 def is_spoilt_value(cell: Cell) -> bool:
     """Whether a cell that is no number was meant as a result all the same, and so is no header."""
-    return cell != "" and bool(_SPOILT_VALUE.fullmatch(key(cell))) and not _DURATION.fullmatch(key(cell))
+    return cell != "" and bool(_SPOILT_VALUE.fullmatch(key(cell))) and not DURATION.fullmatch(key(cell))
 
 
 def affix(cell: Cell) -> str:

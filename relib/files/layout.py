@@ -7,6 +7,7 @@ from statistics import mode
 
 from ..errors import InputError
 from .cells import (
+    DURATION,
     Row,
     Table,
     affix,
@@ -64,12 +65,9 @@ def find_layout(table: Table, column: str | int | None, given: Keywords, doubts:
         top, start = start, start + 1
 
     header = [] if top is None else rows[top:start]
-    name = None
-    if header and position < len(header[0].cells):
-        name = text(header[0].cells[position])
     return Layout(
         position=position,
-        name=name,
+        name=text(header[0].cells[position]) if header and position < len(header[0].cells) else None,
         first_row=rows[start].number if start < len(rows) else rows[-1].number + 1,
         header_width=max((len(row.cells) for row in header if not is_comment(row.cells[0])), default=0),
         preamble=rows[:start],
@@ -185,13 +183,16 @@ class _Head:
         advice = f"give column= as one of {choices}"
         if column is not None:
             raise InputError(f"it has no column {column!r}: {advice}, or see separator=")
-        counts_rows = counts_up([text(row.cell(numeric[0])) for row in results])
-        if len(numeric) > 1 or (affixed and (counts_rows or _LABEL_NAMES.fullmatch(key(names[numeric[0]])))):
+        first = numeric[0]
+        labels_rows = counts_up([text(row.cell(first)) for row in results]) or _LABEL_NAMES.fullmatch(key(names[first]))
+        if len(numeric) > 1 or (affixed and labels_rows):
             raise InputError(f"several columns hold numbers: {advice}")
         # Whole numbers to the left are labels, such as 10 mm.
-        if any(j > numeric[0] or re.search(r"\d[.,]\d", text(row.cell(j))) for j in affixed for row in results):
+        if any(j > first or _has_decimals(row.cell(j)) for j in affixed for row in results):
             self.doubts.append(f"the one column of bare numbers was read, but others have units or flags: {advice}")
-        return numeric[0]
+        elif labels_rows and first < self.width - 1:
+            self.doubts.append(f"the one column of numbers was read, but it may only label the rows. If not, {advice}")
+        return first
 
     def checked_header(self, top: int | None, position: int) -> int | None:
         """The header that was guessed, unless it is rather the first result, spoilt."""
@@ -266,7 +267,12 @@ class _Head:
 
 def _is_measurement(cell: Cell) -> bool:
     """Whether a cell is such as "24 m/s" or "138.0*", and no label such as "1A" or "28 days"."""
-    return is_spoilt_value(cell) and bool(affix(cell)) and (is_unit(affix(cell)) or not affix(cell).isalpha())
+    found = "" if DURATION.fullmatch(key(cell)) else affix(cell)
+    return bool(found) and (is_unit(found) or not found.isalpha() or _has_decimals(cell))
+
+
+def _has_decimals(cell: Cell) -> bool:
+    return bool(re.search(r"\d[.,]\d", text(cell)))
 
 
 def _stands_out(cell: Cell, below: list[Cell]) -> bool:

@@ -63,14 +63,10 @@ def counts_up(cells: list[str]) -> bool:
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """The mark that most of these cells can only be read with, if any can."""
-    votes = {".": 0, ",": 0}
-    for cell in cells:
-        readable = [point for point in votes if number(cell, point) is not None]
-        if len(readable) == 1:
-            votes[readable[0]] += 1
-    if votes["."] == votes[","]:
+    for_comma = sum((number(cell, ".") is None) - (number(cell, ",") is None) for cell in cells)
+    if not for_comma:
         return None
-    return "." if votes["."] > votes[","] else ","
+    return "," if for_comma > 0 else "."
 
 
 def decimals(cell: Cell, point: str = ".") -> int:

@@ -55,9 +55,7 @@ def _cell(value: Any) -> Cell:
     """Dates and truth values become text, so that they cannot pass for numbers."""
     if value is None:
         return ""
-    if type(value) in (int, float):
-        return float(value)
-    return value if isinstance(value, str) else str(value)
+    return float(value) if type(value) in (int, float) else str(value)
 
 
 def _xlsx(raw: bytes) -> dict[str, Table]:

@@ -196,6 +196,21 @@ def test_years_are_not_read_in_place_of_values_with_units(saved):
     assert attempt(saved("age,fc\n7 days,24.1\n28 days,31.9\n"), {}) == ([24.1, 31.9], [])
 
 
+@pytest.mark.parametrize("unit", [" N/mm2", " kN/m²", " tonnes", "E", "m/s"])
+def test_nor_are_row_numbers_whatever_the_unit(saved, unit):
+    path = saved(f"No,x\n1,24.1{unit}\n2,27.9{unit}\n3,22.5{unit}\n")
+    assert attempt(path, {})[0] is None
+    assert follow(path, {}, ["x"]) == ([24.1, 27.9, 22.5], [])
+    assert attempt(path, {"column": "No"}) == ([1, 2, 3], [])
+
+
+@pytest.mark.parametrize("cell", ["24±2", "<5", "$12", "24 tonnes"])
+def test_years_beside_cells_that_cannot_be_read_are_doubted(saved, cell):
+    path = saved(f"year,x\n2001,{cell}\n2002,{cell}\n")
+    assert "may only label the rows" in attempt(path, {})[1][0]
+    assert follow(path, {}, ["year"]) == ([2001, 2002], [])
+
+
 @pytest.mark.parametrize("book", [workbook, old_workbook])
 def test_a_name_over_two_columns_is_refused(saved, book):
     head, body = ["id", "28 days", None], [[1, 560, 31.2], [2, 510, 28.4]]
