@@ -18,9 +18,11 @@ from ...errors import (
     _positive,
     _warn,
 )
+from ..variables.standard import StandardNormal
+from ..variables.variable import Values
 from .form import form
 from .model import LEVEL, Model, which_cases
-from .results import ByCase, FormResult, Result
+from .results import FormResult, Result
 
 _SOLVED = 1e-7  # in β
 _CLOSE_ENOUGH = 0.02  # in β: a sampler's estimate moves in small steps, and may step over the target
@@ -32,7 +34,7 @@ _SAMPLING_ALLOWANCE = 7  # and this many standard errors more: five for the diff
 _CERTAIN = 40.0  # stands for an infinite β, with which a root finder cannot work; Φ(−40) underflows to 0
 
 
-def partial_factors(result: FormResult, characteristic: Mapping[str, ArrayLike]) -> dict[str, ByCase]:
+def partial_factors(result: FormResult, characteristic: Mapping[str, ArrayLike]) -> dict[str, Values]:
     """The factors that take characteristic values X_k to the design point X* (EN 1990, annex C).
 
     γ = X*/X_k for a load, and X_k/X* for a resistance. A load is a variable whose growth *in size* lowers g, so the
@@ -101,13 +103,13 @@ def _is_load(name: str, alpha: np.ndarray, ratio: np.ndarray) -> np.ndarray:
 
 
 def solve_design(
-    make_model: Callable[[ByCase], Model],
+    make_model: Callable[[Values], Model],
     bracket: tuple[ArrayLike, ArrayLike],
     *,
     beta: ArrayLike | None = None,
     pf: ArrayLike | None = None,
     method: Callable[[Model], Result] = form,
-) -> ByCase:
+) -> Values:
     """The design x for which `method(make_model(x))` meets a target, by Chandrupatla's (1997) bracketing method.
 
     Parameters
@@ -156,7 +158,7 @@ def solve_design(
 
     # 1. See that the bracket encloses the target.
     low, high = (_finite("bracket", end) for end in bracket)
-    at_low, at_high = trials.at_end(low), trials.at_end(high)
+    at_low, at_high = (trials.defined(end, at_end=True) for end in (low, high))
     one_model = at_low.ndim == at_high.ndim == 0  # then only the targets make an array
     _common_shape("the target, the bracket and the model's sweep", target, low, high, at_low, at_high)
     target, low, high, at_low, at_high = np.broadcast_arrays(target, low, high, at_low, at_high)
@@ -186,11 +188,11 @@ def _solve(trials: "_Trials", target: np.ndarray, low: np.ndarray, high: np.ndar
 
     def excess(x: np.ndarray, unsolved: np.ndarray) -> np.ndarray:
         design.flat[unsolved] = x  # find_root passes only the unsolved cases, but the model needs them all
-        return np.ravel(trials.inside(design) - target)[unsolved]
+        return np.ravel(trials.defined(design) - target)[unsolved]
 
     root = find_root(excess, (low.ravel(), high.ravel()), args=(np.arange(low.size),), tolerances={"fatol": _SOLVED})
     design = root.x.reshape(low.shape)
-    reached = np.broadcast_to(trials.inside(design), design.shape)
+    reached = np.broadcast_to(trials.defined(design), design.shape)
     doubts, error = trials.doubts, np.broadcast_to(trials.standard_error, design.shape)
     if design.size > 1:
         _check_alone(trials, design, reached, error)
@@ -215,7 +217,7 @@ def _check_alone(trials: "_Trials", design: np.ndarray, reached: np.ndarray, err
             )
 
 
-def _target(beta: ArrayLike | None, pf: ArrayLike | None) -> ByCase:
+def _target(beta: ArrayLike | None, pf: ArrayLike | None) -> Values:
     if (beta is None) == (pf is None):
         raise InputError("give exactly one of beta= and pf=")
     if pf is None:
@@ -228,12 +230,12 @@ def _target(beta: ArrayLike | None, pf: ArrayLike | None) -> ByCase:
 class _Trials:
     """β at trial designs. The `doubts` and the `standard_error` in β are those of the latest."""
 
-    def __init__(self, make_model: Callable[[ByCase], Model], method: Callable[[Model], Result], given: list) -> None:
+    def __init__(self, make_model: Callable[[Values], Model], method: Callable[[Model], Result], given: list) -> None:
         self._make_model, self._method, self._given = make_model, method, given
         self.doubts: list[str] = []
-        self.standard_error: ByCase = 0.0
+        self.standard_error: Values = 0.0
 
-    def beta(self, x: ByCase) -> np.ndarray:
+    def beta(self, x: Values) -> np.ndarray:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DoubtWarning)
             model = self._make_model(np.array(x)[()])  # a copy, which it is free to change
@@ -247,18 +249,13 @@ class _Trials:
                 self.doubts.append(str(warning.message))
         beta = np.clip(np.asarray(result.beta, dtype=float), -_CERTAIN, _CERTAIN)
         with np.errstate(all="ignore"):
-            density = np.exp(-(beta**2) / 2) / np.sqrt(2 * np.pi)
-            self.standard_error = getattr(result, "std_error", 0.0) / density
+            self.standard_error = getattr(result, "std_error", 0.0) / StandardNormal().pdf(beta)
         return beta
 
-    def at_end(self, x: ByCase) -> np.ndarray:
-        return self._defined(x, "the bracket's end", InputError, ". If that end is an extreme design, move it inwards")
-
-    def inside(self, x: ByCase) -> np.ndarray:
-        return self._defined(x, "a design inside the bracket", ConvergenceError, "")
-
-    def _defined(self, x: ByCase, place: str, error: type[Exception], advice: str) -> np.ndarray:
+    def defined(self, x: Values, at_end: bool = False) -> np.ndarray:
         """β, or an error that says at which design there is none, and why."""
+        place = "the bracket's end" if at_end else "a design inside the bracket"
+        advice = ". If that end is an extreme design, move it inwards" if at_end else ""
         try:
             beta = self.beta(x)
         except (ConvergenceError, InputError) as cause:
@@ -268,7 +265,7 @@ class _Trials:
         if (undefined := np.flatnonzero(np.isnan(beta))).size:
             first = np.broadcast_to(x, beta.shape).flat[undefined[0]]
             message = f"β is undefined (NaN) at {place} x = {first:.6g}{which_cases(undefined, beta.shape)}"
-            raise error("; ".join([message, *self.doubts]) + advice)
+            raise (InputError if at_end else ConvergenceError)("; ".join([message, *self.doubts]) + advice)
         return beta
 
 

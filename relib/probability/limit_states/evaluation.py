@@ -48,17 +48,17 @@ class LimitState:
         self.undefined_at = np.full(self.model._size, np.inf)  # each case's least distance to an undefined point
         return self
 
-    def run(self, analysis: Callable[[Self], Answer]) -> Answer:
+    def run(self, analysis: Callable[[Self], Answer], rng: np.random.Generator | None = None) -> Answer:
         """`analysis(self)`, begun again point by point if g turns out to mix the points of a batch."""
         try:
             with np.errstate(all="ignore"):  # NaN and overflow are expected, and dealt with
-                return self.function.run(lambda: analysis(self._forget()))
+                return self.function.run(lambda: analysis(self._forget()), rng)
         except (TypeError, ValueError) as error:
             floats = {name: float(value) for name, value in self.model._constants.items() if isinstance(value, int)}
             if not (floats and str(error).startswith(_INTEGER_ERRORS)):
                 raise
             self.model._constants |= floats
-            return type(self)(self.model, self.executor, self.budget).run(analysis)
+            return type(self)(self.model, self.executor, self.budget).run(analysis, rng)
         finally:
             if self._bar is not None:
                 self._bar.close()
@@ -100,7 +100,9 @@ class LimitState:
         """Raise `noise` where g is `level` in a variable at u only because it is rounded. Says whether it did."""
         if not (cases := np.flatnonzero(level.any(axis=0))).size:
             return False
-        moves = np.moveaxis(self.model._lone_moves()[cases], 0, -1)
+        moves = np.eye(self.dimension)[:, :, None].repeat(len(cases), axis=2)
+        if self.model._cholesky is not None:  # a column of L⁻¹ raises one image by 1, and leaves the others
+            moves = np.moveaxis(np.linalg.inv(self.model._cholesky[cases]), 0, -1)
         known = self.noise[cases]
         found = stair_noise(self, u[:, cases], cases, moves, level[:, cases])
         self.noise[cases] = np.maximum(known, found)

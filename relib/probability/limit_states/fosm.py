@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from ...errors import InputError, _common_labels, _finite
+from ...errors import InputError, _common_labels, _common_shape, _finite
 from .evaluation import LimitState
 from .model import Model, current
 from .noise import central_step
@@ -91,12 +91,9 @@ def _point(model: Model, at: dict[str, ArrayLike], mean: np.ndarray) -> np.ndarr
     for row, name in zip(point, model._random):
         if name in at:
             value = _finite(name, at[name])
-            try:
-                row[:] = np.broadcast_to(value, model._shape).ravel()
-            except ValueError:
-                raise InputError(
-                    f"`at` gives {name} the shape {value.shape}, but the sweep's is {model._shape}"
-                ) from None
+            if _common_shape(f"the sweep and `at`'s {name}", np.empty(model._shape), value) != model._shape:
+                raise InputError(f"`at` gives {name} the shape {value.shape}, but the sweep's is {model._shape}")
+            row[:] = np.broadcast_to(value, model._shape).ravel()
     return point
 
 

@@ -148,13 +148,6 @@ class Model:
         taken = np.array([name in self._arguments.taken for name in self._random])
         return taken[:, None] & (abs(self._image_gradient(alpha)) < LEVEL)
 
-    def _lone_moves(self) -> np.ndarray:
-        """The move of u that raises one image by 1 and leaves the others, (case, u, variable): the columns of L⁻¹."""
-        n = len(self._random)
-        return np.broadcast_to(
-            np.eye(n) if self._cholesky is None else np.linalg.inv(self._cholesky), (self._size, n, n)
-        )
-
     def _physical(self, u: np.ndarray) -> dict[str, Any]:
         """Flat arrays of values by name, from u of shape (variable, ..., case): x = F⁻¹(Φ(z))."""
         z = self._images(u)

@@ -4,11 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...errors import Labels
-
-ByCase = float | NDArray[np.float64]  # an array of the sweep's shape, if the model is a sweep
+from ..variables.variable import Values
 
 
 def _brief(value: Any, form: str) -> str:
@@ -60,8 +58,8 @@ class FormResult(Result):
         Each variable's value at the most probable failure, in its own unit.
     """
 
-    alpha: dict[str, ByCase]
-    design_point: dict[str, ByCase]
+    alpha: dict[str, Values]
+    design_point: dict[str, Values]
     _labels: Labels = field(default_factory=dict)  # the sweep's, to check those of what is paired with it
 
     def _lines(self) -> list[str]:

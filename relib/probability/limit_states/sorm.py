@@ -12,7 +12,7 @@ from .form import ADVICE, design_point, form_result
 from .model import Model, current
 from .noise import curvature_step
 from .results import FormResult
-from .search import Found, dot
+from .search import Found
 
 _AGREEMENT = 0.01  # in ln Pf, between two step lengths: curvatures that depend on the step belong to a kink
 _NOISE_ALLOWANCE = 10  # a second difference has 2.5 times g's noise; this is four times that
@@ -102,7 +102,7 @@ def _curvatures(g: LimitState, found: Found, cases: np.ndarray, step: np.ndarray
         forth, back = np.split(g(np.hstack([u + moves, u - moves]), cases), 2)
         return (forth - 2 * centre + back) / h**2 / steepness
 
-    tangents = _tangents(found.alpha)
+    tangents = np.linalg.qr(found.alpha.T[:, :, None], "complete").Q.transpose(1, 2, 0)[:, 1:]  # square to α
     i, j = np.triu_indices(g.dimension - 1, 1)
     diagonal = bend(tangents, step)
     hessian = np.eye(g.dimension - 1)[:, :, None] * diagonal
@@ -124,14 +124,3 @@ def _broad_curvatures(
     inner, outer = (g(on_paraboloid + side * _BAND * outwards[:, None], cases) for side in (-1, 1))
     beyond = _BAND * (inner + outer) / (inner - outer)
     return local + np.where(np.isfinite(beyond), beyond, 0).sum(axis=0)
-
-
-def _tangents(alpha: np.ndarray) -> np.ndarray:
-    """Unit vectors square to α and to each other, (variable, tangent, case).
-
-    Householder's reflection takes the first axis to ±α, and so takes the other axes to these.
-    """
-    mirror = alpha.copy()
-    mirror[0] += np.where(alpha[0] < 0, -1, 1)
-    reflection = np.eye(len(alpha))[:, :, None] - 2 * mirror[:, None] * mirror / dot(mirror, mirror)
-    return reflection[:, 1:]

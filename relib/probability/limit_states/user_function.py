@@ -153,10 +153,16 @@ class UserFunction:
         """The most evaluations that checking can add to the next batch of a limit state: see `_suspects`."""
         return 2 * (3 + 2 * len(self.varying)) + _BLOCKS if self._checking and self._takes_arrays else 0
 
-    def run(self, analysis: Callable[[], Answer]) -> Answer:
-        """`analysis()`, begun again if the function turns out to mix points. It must keep nothing from a first try."""
+    def run(self, analysis: Callable[[], Answer], rng: np.random.Generator | None = None) -> Answer:
+        """`analysis()`, begun again if the function turns out to mix points. It must keep nothing from a first try.
+
+        A second try draws the same points from `rng`.
+        """
+        state: Any = rng and rng.bit_generator.state
         with suppress(_MixesPoints):
             return analysis()
+        if rng:
+            rng.bit_generator.state = state
         return analysis()
 
     def __call__(self, x: Mapping[str, Any], size: int) -> np.ndarray:

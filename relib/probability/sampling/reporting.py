@@ -29,7 +29,7 @@ def each_case(model: Model, sampler: Sampler, seed: Seed, executor: Executor | N
     for case in range(model._size):
         where = model._where(np.array([case]))
         try:
-            results.append(_one_case(LimitState(model._cases([case]), executor, budget), sampler, rng))
+            results.append(LimitState(model._cases([case]), executor, budget).run(lambda g: sampler(g, rng), rng))
         except OutOfBudget:
             raise ConvergenceError(
                 f"the budget of {budget:,} evaluations ran out with no usable estimate{where}: raise max_evaluations"
@@ -40,16 +40,6 @@ def each_case(model: Model, sampler: Sampler, seed: Seed, executor: Executor | N
             raise ConvergenceError(f"sampling failed{where}: {error}") from None
     result = _gathered(model, results) if model._shape else results[0]
     return doubted(result, *model._arguments.doubts)
-
-
-def _one_case(g: LimitState, sampler: Sampler, rng: np.random.Generator) -> SamplingResult:
-    state = rng.bit_generator.state
-
-    def analysis(g: LimitState) -> SamplingResult:
-        rng.bit_generator.state = state  # if g turns out to be scalar code, the second try draws the same points
-        return sampler(g, rng)
-
-    return g.run(analysis)
 
 
 def _gathered(model: Model, results: list[SamplingResult]) -> SamplingResult:

@@ -180,16 +180,14 @@ def lifetime_maximum(
     for doubt in doubts:
         _warn(doubt)
     function = UserFunction(effect, "the effect", taken, {}, vectorized, points_axis=-1)
-    first_state = rng.bit_generator.state
 
     def simulate() -> np.ndarray:
-        rng.bit_generator.state = first_state  # so that a second try meets the same loads
         sizes = [min(_HISTORIES, n - done) for done in range(0, n, _HISTORIES)]
         with tqdm(sizes, delay=_QUIET_SECONDS, leave=False) as batches:
             parts = [_maxima(function, processes, watched, years, size, rng) for size in batches]
         return np.concatenate(parts, axis=-1)
 
-    if np.isnan(maxima := function.run(simulate)).any():
+    if np.isnan(maxima := function.run(simulate, rng)).any():
         raise InputError("the effect is undefined (NaN) for some loads")
     unwatched_rate = sum(process.rate for name, process in processes.items() if name not in watched)
     if unwatched_rate and not any(processes[name]._lasts for name in watched):

@@ -17,7 +17,6 @@ class Family(Variable):
     It gives the class methods `_by_likelihood(x)` and `_by_moments(x)`, which fit a sorted sample.
     """
 
-    _name: str
     _paper: str | None = None  # the name of the probability axis on which `_standard` is straight, if the family is
     _scipy_twin: str | None = None  # its name in scipy.stats, if with loc=0 that is this family
     _fewest = 3  # values, for a fit
@@ -27,7 +26,6 @@ class Family(Variable):
 
     def __init_subclass__(cls, name: str | None = None) -> None:
         if name is not None:
-            cls._name = name
             FAMILIES[name] = cls
 
     @classmethod

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from ...errors import InputError, _common_labels, _finite, _has_masked
+from ...errors import InputError, _common_labels, _finite, _floats
 from .family import FAMILIES
 from .variable import Variable
 
@@ -46,13 +46,10 @@ class _Frozen(_SciPy):
         shapes = (self._family.shapes or "").replace(",", " ").split()
         self._names = [*shapes, "loc", "scale"]
         given = {"loc": 0, "scale": 1} | dict(zip(self._names, frozen.args)) | frozen.kwds
-        what = f"the parameters of scipy.stats.{self._family.name}"
-        self._labels = _common_labels(what, *given.values())
+        self._labels = _common_labels(f"the parameters of scipy.stats.{self._family.name}", *given.values())
         for name, value in given.items():
-            if _has_masked(value):
-                raise InputError(f"{what} have masked values, which are not data")
             # A shape may be infinite, as the open end of a truncated normal is.
-            given[name] = np.array(value, dtype=float)[()] if name in shapes else _finite(name, value)
+            given[name] = _floats(name, value).copy()[()] if name in shapes else _finite(name, value)
             setattr(self, f"_given_{name}", given[name])
         if np.isnan(self._family.support(**given)).any():
             raise InputError(f"scipy.stats.{self._family.name} has invalid parameters: {frozen.args}, {frozen.kwds}")

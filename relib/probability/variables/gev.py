@@ -18,7 +18,6 @@ _SIMPLEX_OPTIONS = {"xatol": 1e-8, "fatol": 1e-13, "maxiter": 3000}
 _AT_THE_EDGE = 0.01  # a fitted ξ this close to −1 has run up against it
 _COLLAPSED = -20  # the logarithm of a scale that has shrunk onto tied values
 _SKEWED_SHAPES = (-8, 1 / 3 - 1e-9)  # they span any sample's skewness, which is infinite at ξ = ⅓
-_SKEWNESS_GAP = 1e-3  # within this of ξ = 0 the formula for the skewness cancels to nothing
 
 
 @np.errstate(all="ignore")
@@ -85,9 +84,9 @@ class GEV(Family, name="gev"):
     @classmethod
     def _by_moments(cls, x: np.ndarray) -> Self:
         from scipy.optimize import brentq  # slow to import
+        from scipy.stats import genextreme, skew
 
-        skewness = np.mean(((x - x.mean()) / x.std()) ** 3)
-        shape = brentq(lambda xi: _skewness(xi) - skewness, *_SKEWED_SHAPES)
+        shape = brentq(lambda xi: genextreme.stats(-xi, moments="s") - skew(x), *_SKEWED_SHAPES)
         unit = cls(0, 1, shape)
         scale = x.std(ddof=1) / unit.std
         return cls(x.mean() - scale * unit.mean, scale, shape)
@@ -122,11 +121,3 @@ class GEV(Family, name="gev"):
                 'fit "gumbel", or use method="moments"'
             )
         return cls(mean + std * location, std * np.exp(log_scale), shape)
-
-
-def _skewness(xi: float) -> float:
-    if abs(xi) < _SKEWNESS_GAP:
-        ends = [-_SKEWNESS_GAP, _SKEWNESS_GAP]
-        return float(np.interp(xi, ends, [_skewness(end) for end in ends]))
-    m1, m2, m3 = (gamma_moments(k * xi)[0] for k in (1, 2, 3))
-    return np.sign(xi) * (m3 - 3 * m1 * m2 + 2 * m1**3) / (m2 - m1**2) ** 1.5

@@ -26,16 +26,11 @@ _calls = itertools.count()
 def generator(seed: Seed) -> np.random.Generator:
     """The generator for a seed, as in `numpy.random.default_rng`. NO_SEED takes the next of a series of streams."""
     if seed is NO_SEED:
-        return _next_stream()
+        from multiprocessing import parent_process
+
+        in_a_pool = parent_process() is not None  # each worker would count from the same place, and repeat the others
+        seed = None if in_a_pool else np.random.SeedSequence(_ENTROPY, spawn_key=(next(_calls),))
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise InputError(f"seed must be a whole number from 0 up, a NumPy Generator or None; not {seed!r}") from None
-
-
-def _next_stream() -> np.random.Generator:
-    from multiprocessing import parent_process
-
-    if parent_process() is not None:  # each worker of a pool would count from the same place, and repeat the others
-        return np.random.default_rng()
-    return np.random.default_rng(np.random.SeedSequence(_ENTROPY, spawn_key=(next(_calls),)))
