@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import numpy as np
-from scipy.special import betaincinv, ndtri
+from scipy.special import betaincinv
 
 from ...errors import _count, _warn
 from ..limit_states.evaluation import LimitState
@@ -13,7 +13,7 @@ from ..limit_states.model import Model
 from ..limit_states.results import SamplingResult
 from ..variables.seeds import Seed
 from .core import Z_95, batch_size
-from .reporting import affordable_points, checked_for_undefined, doubted, each_case, short_of_cov
+from .reporting import affordable_points, doubted, each_case, sampled, short_of_cov
 
 _MISS = 0.05  # the chance that an interval misses Pf
 _FEW_FAILURES = 10  # with fewer, the standard error is itself too uncertain to quote
@@ -88,13 +88,13 @@ def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
 
     pf, doubts = failed / n, []
     if 0 < failed < n:
-        beta, error = -ndtri(pf), np.sqrt(pf * (1 - pf) / n)
+        error = np.sqrt(pf * (1 - pf) / n)
         low, high = betaincinv(failed, n - failed + 1, _MISS / 2), betaincinv(failed + 1, n - failed, 1 - _MISS / 2)
         if failed < _FEW_FAILURES:
             doubts.append(f"only {failed} samples failed: raise n, or use failure_probability")
     else:
         bound = -np.expm1(np.log(_MISS) / n)  # (1 − bound)ⁿ = 5%
-        beta, error = np.nan, bound / Z_95  # as if the bound were the end of a normal interval
+        error = bound / Z_95  # as if the bound were the end of a normal interval
         low, high = (1 - bound, 1.0) if failed else (0.0, bound)
         doubts.append(
             f"every sample failed, so 1 − Pf has only the upper bound {bound:.1e}: check the sign of g"
@@ -102,17 +102,7 @@ def _counted(g: LimitState, rng: np.random.Generator, n: int) -> SamplingResult:
             else f"no failure in {n:,} samples, so Pf has only the upper bound {bound:.1e}: "
             "raise n, or use importance_sampling or failure_probability"
         )
-    result = SamplingResult(
-        method="Monte Carlo",
-        beta=float(beta),
-        pf=pf,
-        std_error=float(error),
-        n=n,
-        interval=(float(low), float(high)),
-        undefined=undefined,
-        evaluations=g.evaluations,
-    )
-    result = doubted(checked_for_undefined(g, result, undefined / n), *doubts)
+    result = doubted(sampled(g, "Monte Carlo", pf, error, n, (low, high), undefined, undefined / n), *doubts)
     if failed in (0, n):
         _warn(result.doubts[-1])
     return result

@@ -68,8 +68,7 @@ class Regions:
             cluster = Gaussian(mean * axis, axis[None], np.sqrt([1 - mean * (mean - beta)]), 1.0)
         self.centres, self.betas = np.column_stack([self.centres, centre]), np.append(self.betas, beta)
         self.clusters.append(cluster)
-        if counts:
-            self.count += 1
+        self.count += int(counts)
 
     def explore(self, beta: float, failures: np.ndarray | None = None) -> None:
         """Look for whatever could matter beside a Pf of Φ(−β). Begin with `failures`, if some are at hand."""

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from ...errors import ConvergenceError, _warn
 from ..limit_states.evaluation import LimitState, OutOfBudget
@@ -83,16 +84,28 @@ def doubted(result: SamplingResult, *doubts: str) -> SamplingResult:
     return replace(result, doubts=(*result.doubts, *doubts))
 
 
-def checked_for_undefined(g: LimitState, result: SamplingResult, probability: float) -> SamplingResult:
-    """Points where g is undefined, which hold this probability, count as failures, unless that moves Pf."""
-    if not result.undefined:
+def sampled(
+    g: LimitState, method: str, pf: float, error: float, n: int, interval: tuple, undefined: int, undefined_pf: float
+) -> SamplingResult:
+    """A sampler's result. Points where g is undefined count as failures, unless their probability moves Pf."""
+    result = SamplingResult(
+        method=method,
+        beta=float(-ndtri(pf)) if 0 < pf < 1 else np.nan,
+        pf=float(pf),
+        std_error=float(error),
+        n=n,
+        interval=(float(interval[0]), float(interval[1])),
+        undefined=int(undefined),
+        evaluations=g.evaluations,
+    )
+    if not undefined:
         return result
     what = (
-        f"g was undefined ({g.why_undefined}) at {result.undefined:,} of {result.n:,} samples, "
-        f"which hold a probability of {probability:.1e}"
+        f"g was undefined ({g.why_undefined}) at {undefined:,} of {n:,} samples, "
+        f"which hold a probability of {undefined_pf:.1e}"
     )
-    if probability > max(result.std_error / 2, _NEGLIGIBLE_SHARE * result.pf):
-        g.refuse(f"{what}, enough to move Pf = {result.pf:.2e}. Define g there, or bound the variables")
+    if undefined_pf > max(error / 2, _NEGLIGIBLE_SHARE * pf):
+        g.refuse(f"{what}, enough to move Pf = {pf:.2e}. Define g there, or bound the variables")
     return doubted(result, f"{what}; they are counted as failures")
 
 

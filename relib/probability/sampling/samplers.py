@@ -18,7 +18,7 @@ from .core import checked_cov, normal_mean
 from .crude import crude_to_cov
 from .mixture import Gaussian, Mixture, fitted
 from .regions import Regions
-from .reporting import affordable_points, checked_for_undefined, doubted, each_case, short_of_cov
+from .reporting import affordable_points, doubted, each_case, sampled, short_of_cov
 from .subset import subset_simulation
 
 _COMMON = 0.1  # above this Pf, weighting the points gains too little over counting them
@@ -151,7 +151,7 @@ def _from_design_point(g: LimitState, rng: np.random.Generator, cov: float) -> S
     regions.add(points[:, 0], smooth=True)
     regions.explore(beta)
     where = "the design point" if regions.count == 1 else f"{regions.count} design points"
-    return _sampled(f"Importance sampling round {where}", regions, beta, cov)
+    return _from_regions(f"Importance sampling round {where}", regions, beta, cov)
 
 
 def _from_subset_simulation(g: LimitState, rng: np.random.Generator, cov: float) -> SamplingResult:
@@ -173,7 +173,7 @@ def _from_subset_simulation(g: LimitState, rng: np.random.Generator, cov: float)
     else:
         beta = _scan_outwards(regions, failures)
 
-    result = _sampled("Adaptive mixture importance sampling", regions, beta, cov, overall)
+    result = _from_regions("Adaptive mixture importance sampling", regions, beta, cov, overall)
     if rough_pf > _ROUGHNESS * result.pf:
         doubt = f"subset simulation gave about {rough_pf:.0e}, so a failure region may be missing: try another seed"
         return doubted(result, doubt)
@@ -194,7 +194,9 @@ def _scan_outwards(regions: Regions, failures: np.ndarray) -> float:
     )
 
 
-def _sampled(method: str, regions: Regions, beta: float, cov: float, overall: Gaussian | None = None) -> SamplingResult:
+def _from_regions(
+    method: str, regions: Regions, beta: float, cov: float, overall: Gaussian | None = None
+) -> SamplingResult:
     """Sample the regions, which were sought on the assumption that Pf is near Φ(−β)."""
     g = regions.g
     result = _estimate(method, g, regions.rng, _mixture(regions, overall), cov)
@@ -238,17 +240,7 @@ def _estimate(method: str, g: LimitState, rng: np.random.Generator, mixture: Mix
     (pf, undefined_pf), (error, _), (_, undefined) = mean.value, mean.error, mean.hits
     if not error < _USELESS_COV * pf:
         raise OutOfBudget
-    pf = min(float(pf), 1.0)
-    result = SamplingResult(
-        method=method,
-        beta=float(-ndtri(pf)),
-        pf=pf,
-        std_error=float(error),
-        n=mean.n,
-        interval=mean.interval,
-        undefined=int(undefined),
-        evaluations=g.evaluations,
-    )
+    result = sampled(g, method, min(pf, 1), error, mean.n, mean.interval, undefined, undefined_pf)
     if not mean.even:
-        result = doubted(result, "a few samples carry much of Pf, so its error may be larger: raise max_evaluations")
-    return checked_for_undefined(g, result, undefined_pf)
+        return doubted(result, "a few samples carry much of Pf, so its error may be larger: raise max_evaluations")
+    return result
