@@ -48,8 +48,9 @@ def releases(layout: Layout, failures: tuple[Failure, ...]) -> tuple[np.ndarray,
         # Where a break leaves a joint with hinges only, nothing balances their moments: they unload.
         elastic = signs == 0
         elastic[layout.column_ends[broken]] = False
-        balanced = (layout.joint == GROUND) | np.isin(layout.joint, layout.joint[elastic])
-        signs[~balanced] = 0
+        balanced = np.zeros(layout.joint.max() + 2, bool)  # by joint, and last the ground
+        balanced[layout.joint[elastic]] = balanced[GROUND] = True
+        signs[~balanced[layout.joint]] = 0
     return signs, broken
 
 

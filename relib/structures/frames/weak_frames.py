@@ -21,6 +21,7 @@ _GRID = np.linspace(-12, 12, 49)  # the standard normal values at which each var
 _ITERATIONS = 12  # of the search for a design point; normal variables need one
 _LONGEST_STEP = 2.0  # a skewed load's tangent overshoots by far
 _CLOSE_ENOUGH = 0.1  # standard deviations: a centre need not be exact
+_ROUNDING = 1e-9  # standard deviations
 _NEGLIGIBLE_ODDS = 1e-4  # a way to fail this much less likely than the likeliest gets no centre
 _MOST_CHAINS = 80  # followed at each depth
 _NEXT_SITES = 3  # tried after each chain: those nearest to failing
@@ -233,11 +234,15 @@ class _Search:
 
 def _nearest_failing_point(at_origin: np.ndarray, slopes: np.ndarray) -> np.ndarray | None:
     """The shortest u with `at_origin` + `slopes`·u ≤ 0, if there is one within reach."""
-    from ...probability.systems.parallel import design_multipliers  # it imports SciPy's optimisers, which is slow
-
     lengths = np.linalg.norm(slopes, axis=1)
     if not lengths.size or not lengths.all():
         return None
-    directions = -slopes / lengths[:, None]
-    multipliers = design_multipliers(directions, at_origin / lengths)
+    directions, betas = -slopes / lengths[:, None], at_origin / lengths
+    # Most often the farthest margin's own design point fails the others too, and no optimiser is needed.
+    point = max(betas.max(), 0) * directions[betas.argmax()]
+    if betas.max() < _GRID[-1] and (directions @ point >= betas - _ROUNDING).all():
+        return point
+    from ...probability.systems.parallel import design_multipliers  # it imports SciPy's optimisers, which is slow
+
+    multipliers = design_multipliers(directions, betas)
     return None if multipliers is None else multipliers @ directions
