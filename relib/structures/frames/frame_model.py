@@ -58,7 +58,7 @@ class FrameModel:
             raise InputError("correlation must be one number between 0 and 1")
         _common_labels("column and shear", column, shear)
         self.frame, self.load = frame, as_variable(load, "load", sweep=False)
-        self.beam, self.column, self.shear = beam, column, shear
+        self.beam, self.column, self.shear, self._correlation = beam, column, shear, correlation
 
         # Each kind of strength, with the numbers of its variables as (site of the member, member).
         layout = frame._layout

@@ -6,12 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from ...errors import InputError, _choice, _positive, _scalar, _warn
 from ...probability.variables.families import Variable
 from ...probability.variables.seeds import Seed
 from .collapse import simulate_collapse
 from .curves import DesignCurves, unmatched
+from .first_breaks import break_bounds
 from .frame import Frame
 from .frame_design import SHEAR_COV, design_frame
 from .frame_model import FrameModel
@@ -22,6 +24,7 @@ Method = Literal["paper", "first_failure", "simulation"]
 _ORDERS = {"paper": 2, "first_failure": 1, "simulation": None}  # of the stable-configuration method
 _CRITERIA = {"paper": "Two columns break", "first_failure": "One column breaks", "simulation": "A storey collapses"}
 _COV = 0.01  # of each Pf, which moves an index by under 0.01
+_TIGHT = 0.04  # between two bounds on an index; the truth lies near their middle. Wider ones call for sampling
 _LEAST_TARGET = 0.01  # a target must be positive
 _NEAREST_THE_LIMIT = 0.99  # of 1/c.o.v., an index that no normal strength has
 _HIGHEST_LOGNORMAL = 12.0  # such a strength can meet any target, but this is far beyond any design
@@ -152,6 +155,10 @@ def design_curves(
 
 def _system_index(model: FrameModel, order: int | None, seed: Seed) -> float:
     """By stable configurations of that order, or with no order by simulated collapse."""
+    if order is not None and not model._correlation:
+        highest, lowest = -ndtri(break_bounds(model, order))
+        if highest - lowest <= _TIGHT:
+            return float(highest + lowest) / 2
     found = vars(simulate_collapse(model, _COV, seed)) if order is None else network_estimate(model, order, _COV, seed)
     for doubt in found["doubts"]:
         _warn(doubt)

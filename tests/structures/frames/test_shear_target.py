@@ -6,6 +6,7 @@ from scipy.special import ndtr, ndtri
 import relib as rl
 import relib.structures as st
 from benchmarks.frame_accuracy import mechanisms
+from relib.structures.frames.first_breaks import break_bounds
 
 LOAD = rl.Normal(1, cov=0.7)
 IRREGULAR, GUMBEL = st.Frame([4.2, 3.6, 3.6], [7.2, 6.0], 1.6e5, 1.9e5), rl.Gumbel(600, cov=0.45)
@@ -94,3 +95,26 @@ def test_a_reading_is_also_text_and_its_advice_works():
 def test_where_there_is_no_answer_the_error_says_why(make, cause):
     with pytest.raises(rl.InputError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bounds_on_two_breaks_hold_the_sampled_value(seed):
+    rng = np.random.default_rng(seed)
+    storeys, bays = rng.integers(1, 5), rng.integers(1, 4)
+    stiffnesses = rng.uniform(0.5, 3, (storeys, bays + 1)), rng.uniform(0.3, 4, (storeys, bays))
+    frame = st.Frame(rng.uniform(2.8, 5.5, storeys), rng.uniform(3, 10, bays), *stiffnesses)
+    model = st.design_frame(frame, [LOAD, GUMBEL][seed % 2], shear=3.3, shear_cov=0.2)
+    for order in 1, 2:
+        low, high = break_bounds(model, order)
+        assert 0.96 * low < st.stable_configuration(model, order, cov=0.01).pf < 1.04 * high
+
+
+def test_a_tall_frame_whose_shear_strength_is_often_near_zero():
+    """Any two of its 24 columns may be the weak ones, which is too many ways for the sampler."""
+    frame = st.Frame([5.2, 4.9, 3.4, 3.6, 5.2, 2.8], [8.8, 8.6, 6.3], 5.2, 7.8)
+    curves = st.design_curves(frame, GUMBEL, (1, 2.5), shear_cov=0.28)
+    reading = curves.reading(1)
+    model = st.design_frame(frame, GUMBEL, shear=reading.shear, shear_cov=0.28)
+    assert plain_index(model, order=2) == approx(reading.system_index, abs=0.02)
+    # No target is safer than the chance that both strengths of one of the 276 pairs are below zero.
+    assert curves.shear_indices[-1] < -ndtri(276 * ndtr(-1 / 0.28) ** 2 * GUMBEL.sf(0))
