@@ -293,6 +293,24 @@ def fig9(model: FrameModel, mechanisms: Sequence[Sites], betas: np.ndarray, targ
     return captioned(figure, "fig9", caption)
 
 
+def _clear_of_each_other(ax: Axes, heights: Sequence[float]) -> list[int]:
+    """Which of those heights can take a label, if none may run into the one below it."""
+    scaled = ax.yaxis.get_transform().transform
+    places = scaled(np.array(heights, float)) / np.ptp(scaled(np.array(ax.get_ylim())))
+    kept: list[int] = []
+    for i in np.argsort(places):
+        if not kept or places[i] - places[kept[-1]] > 0.08:
+            kept.append(int(i))
+    return kept
+
+
+def _number_lines(ax: Axes, ends: Mapping[float, tuple[float, Any]]) -> None:
+    """Write each line's bending target beside its right end."""
+    targets = list(ends)
+    for i in _clear_of_each_other(ax, [height for _, height in ends.values()]):
+        _beside(ax, f"{targets[i]:g}", ends[targets[i]], (0.5, 0), va="center", fontsize="small")
+
+
 def _crossings(
     ax: Axes, curves: Mapping[str, pd.Series], levels: Mapping[str, pd.Series], span: np.ndarray, marked: bool = True
 ) -> None:
@@ -305,28 +323,26 @@ def _crossings(
     heights = np.concatenate([level.dropna() for level in levels.values()])
     met = heights[(main.min() < heights) & (heights < main.max())] if marked else heights[:0]
     least = np.interp(met, main, main.index)
-    start, end = min([span[0], *least - 0.2]), max([span[1], *least + 0.2])
+    start, end = min([span[0], *least - 0.6]), max([span[1], *least + 0.2])
     for label, curve in curves.items():
         targets = np.linspace(max(start, curve.index[0]), min(end, curve.index[-1]), 46)
         ax.plot(targets, shown(np.interp(targets, curve.index, curve)), label=label)
     for (label, level), (dashes, weight) in zip(levels.items(), [("-", 0.55), (":", 0.9)]):
         for index in level.dropna():
             ax.plot([start, end], shown([index] * 2), color="black", ls=dashes, lw=weight * size.line, label=label)
-    for target, index in next(iter(levels.values())).dropna().items():
-        _beside(ax, f"{target:g}", (end, shown(index)), (0.3, 0), va="center", fontsize="small")
+    _number_lines(ax, {target: (end, shown(index)) for target, index in next(iter(levels.values())).dropna().items()})
     if len(met):
         ax.plot(least, shown(met), "o", color="black", mfc="white", mew=0.6 * size.line, label="Least shear target")
     ax.set_xlim(start - 0.1, end + 0.09 * (end - start))
 
 
 def _number_crossings(ax: Axes, curve: pd.Series, levels: pd.Series, above: bool = False) -> None:
-    """Write the least shear target beside each crossing that is clear of the last one."""
-    clear, last = 0.08 * np.ptp(ax.get_ylim()), -np.inf
+    """Write the least shear target beside each crossing."""
+    met = list(levels[levels.between(curve.min(), curve.max())])
     offset, side = ((-0.4, 0.35), "right") if above else ((0.4, -1.15), "left")
-    for index in sorted(levels[levels.between(curve.min(), curve.max())]):
-        if index > last + clear:
-            least, last = np.interp(index, curve, curve.index), index
-            _beside(ax, f"{least:.1f}", (least, index), offset, ha=side, fontsize="small")
+    for i in _clear_of_each_other(ax, met):
+        least = np.interp(met[i], curve, curve.index)
+        _beside(ax, f"{least:.1f}", (least, met[i]), offset, ha=side, fontsize="small")
 
 
 _LEVELS = "The level lines are the frame in bending, numbered by the beams' target."
@@ -342,10 +358,12 @@ def fig10(
     apart = dict.fromkeys([deltas[0], deltas[(len(deltas) - 1) // 2], deltas[-1]])  # the others would run together
     _crossings(left, {f"δ = {d:.2f}": by_delta[d]["second"] for d in apart}, {"Bending": bending}, span, marked=False)
     least = pd.DataFrame({d: needs[d]["second"] for d in deltas})
+    ends = {}
     for target, row in least.replace(np.inf, np.nan).iterrows():
         right.plot(row.index, row, "o-", color="black", mfc="white", label=f"_Bending target {target:g}")
         if (last := row.last_valid_index()) is not None:
-            _beside(right, f"{target:g}", (last, row[last]), (0.6, 0), va="center", fontsize="small")
+            ends[target] = last, row[last]
+    _number_lines(right, ends)
     right.set(xlabel="C.o.v. δ of the shear strength", ylabel="Least shear target")
     right.margins(x=0.1)
     return captioned(
@@ -454,13 +472,14 @@ def five_frames(needs: Mapping[str, pd.DataFrame], rule: pd.Series) -> Figure:
     """The shear target that each case needs, by each criterion, against the paper's rule."""
     figure, axes = subplots("Least shear target", columns=len(rule), width="double", height=72)
     size, rows = style_sizes(figure), np.arange(len(needs))
+    word = "Bending target" if len(rule) <= 3 else "Target"
     for ax, (target, proposed) in zip(np.ravel(axes), rule.items()):
         ax.axvline(proposed, color="black", lw=size.line, label="The paper's rule")
         second, first = (np.array([need.loc[target, key] for need in needs.values()]) for key in CRITERIA)
         ax.plot(second, rows, "o", color="C0", ms=1.3 * size.marker, label=CRITERIA["second"])
         ax.plot(first, rows, "D", color="C1", mfc="none", ms=1.5 * size.marker, label=CRITERIA["first"])
         ax.set_yticks(rows, [CASES[name] for name in needs])
-        ax.set(title=f"Bending target {target:g}", ylim=(len(rows) - 0.5, -0.5))
+        ax.set(title=f"{word} {target:g}", ylim=(len(rows) - 0.5, -0.5))
         ax.margins(x=0.15)
     covered = {name: (need["second"] <= rule).all() for name, need in needs.items()}
     return captioned(
