@@ -119,9 +119,9 @@ def what_if(paper: Paper, here: BothWays, there: BothWays) -> None:
     """The pier at Sendai, and the stronger one near the fault."""
     says: dict[str, Any] = {
         "the Pf at Sendai": ("0.07", here(1)[1]),
-        "the Pf near the fault": ("0.09", there(1)[1]),
+        "the Pf near the fault": ("0.10", there(1)[1]),
         "the fall at Sendai": ("190", round(here(1)[1] / max(here(4)[1], 1e-300), -1)),
-        "the fall near the fault": ("80", round(there(1)[1] / max(there(4)[1], 1e-300), -1)),
+        "the fall near the fault": ("60", round(there(1)[1] / max(there(4)[1], 1e-300), -1)),
     }
     paper.prose("What if", says)
 
