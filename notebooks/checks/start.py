@@ -45,4 +45,4 @@ def real_beam(paper: Paper, beta: float, guesses: list[np.ndarray], form: Any, s
 def the_rest(paper: Paper, doubts: tuple[str, ...], gamma_R: float, gamma_S: float) -> None:
     """The doubt of Step 5, and Step 6."""
     paper.prose("Step 5", {"the short count has a doubt": bool(doubts)})
-    paper.prose("Step 6", {"the load takes nearly all the safety": gamma_R < 1.05 and gamma_S > 1.3})
+    paper.prose("Step 6", {"the load takes nearly all the safety": 0.9 < gamma_R < 1 and gamma_S > 1.3})
