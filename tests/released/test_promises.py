@@ -184,7 +184,8 @@ def test_todays_notebook_follows_a_stored_edit(stored, run, notebook, file, old,
 
 @pytest.mark.whole_workbook
 def test_todays_other_notebooks_run_on_stored_data(stored, run):
-    assert run(ROOT / "notebooks/04_cracking.ipynb").verdict("eq8.bound") == "reproduced"
+    cracking = shutil.copy(ROOT / "notebooks/04_cracking.ipynb", stored / "notebooks")  # its what-if reruns this copy
+    assert run(Path(cracking)).verdict("eq8.bound") == "reproduced"
     assert run(ROOT / "notebooks/06_your_own_problem.ipynb").folder.resolve() == (Path.cwd() / "data/own").resolve()
 
 
