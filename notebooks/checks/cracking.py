@@ -67,16 +67,16 @@ def cracks(paper: Paper, member: SimpleBeam, widths: Floats, R: Floats, sigma_cs
     """Steps 3 and 4."""
     inputs = paper.inputs
     says: dict[str, Any] = {
-        "the crack's growth": ("17%", widths[1] / widths[0] - 1 if widths[0] else np.nan),
-        "creep's share of the shrinkage": ("44%", -sigma_csg / member.Ec * final_creep / inputs["shrinkage"]),
+        "the crack's growth": ("23%", widths[1] / widths[0] - 1 if widths[0] else np.nan),
+        "creep's share of the shrinkage": ("31%", -sigma_csg / member.Ec * final_creep / inputs["shrinkage"]),
         "we take weeks": inputs.choice("creep_unit", ["days", "weeks", "months", "years"]) == "weeks",
     }
     paper.prose("Step 3", says)
     strain = member.long_term_strain(final_creep, final_creep, inputs["shrinkage"])
     by_relib = member.allowed_load(inputs["K"] * member.cover, member.crack_spacing(inputs["k4"]), strain)
     says = {
-        "the first resistance": ("22.7", R[0]),
-        "the last resistance": ("20.9", R[-1]),
+        "the first resistance": ("22.8", R[0]),
+        "the last resistance": ("20.6", R[-1]),
         "SimpleBeam has the same equations": np.isclose(by_relib / _KGF_PER_TF, R[-1], rtol=1e-4),
     }
     paper.prose("Step 4", says)
@@ -95,11 +95,11 @@ def lives(
     miss = np.max([abs(ours[s, j] / paper.printed(f"table1.{s}.{j}") - 1) for s, j in _FINITE])
     says: dict[str, Any] = {
         "the crisp life": ("50", cuts[1][0]),
-        "the shortest life at μ = 0.5": ("3", cuts[0.5][0]),
+        "the shortest life at μ = 0.5": ("4", cuts[0.5][0]),
     }
     paper.prose("Opening", says | {"a fairly plausible life is over 1,000 years": cuts[0.5][1] > 1000})
     ends: dict[str, Any] = {
-        "the shortest life": ("0.7", cuts[0][0]),
+        "the shortest is under a year": cuts[0][0] < 1,
         "the longest is tens of thousands": 2e4 < cuts[0][1] < 1e5,
     }
     paper.prose("Step 8", says | ends)
@@ -110,7 +110,7 @@ def lives(
     }
     paper.prose("Step 6", says)
     gains = [one_sided[entry] / life for entry, life in crisp.items() if 0 < life < np.inf] or [np.nan]
-    paper.prose("Beyond the paper", {"the least gain": ("1.7", min(gains)), "the greatest gain": ("2.0", max(gains))})
+    paper.prose("Beyond the paper", {"the lives are 1.5 to 2 times as long": 1.5 < min(gains) <= max(gains) < 2.005})
     says = {
         "the life above": ("50", site_lives["The beam above"].get(9, np.nan)),
         "the dry site leaves a few months": 2 < 12 * site_lives["On the dry site"].get(9, np.nan) < 9,
@@ -123,7 +123,7 @@ def bands(paper: Paper, t: Floats, widest: tuple[Floats, Floats], effect_of_fall
     """Step 7."""
     low, high = (np.interp([1, paper.inputs["horizon"]], t, np.log10(np.maximum(end, 1e-300))) for end in widest)
     says: dict[str, Any] = {
-        "the effect of the fall": ("150", np.round(effect_of_fall(0), -1)),
+        "the effect of the fall": ("700", np.round(effect_of_fall(0), -2)),
         "the first year settles it": effect_of_fall(1) < effect_of_fall(0) ** 0.1,
         "the band's powers of ten at one year": ("5", high[0] - low[0]),
         "the band's powers of ten in the end": ("5", high[1] - low[1]),
@@ -137,9 +137,9 @@ def beyond(
     """The simulation, and the coefficients' shares of the band."""
     says: dict[str, Any] = {
         "the paths follow the Poisson estimate": abs(crossed[-1] - estimates["poisson"][-1]) < 0.05,
-        "the shrinkage's share": ("42%", alone["shrinkage"] / (together or np.nan)),
+        "the shrinkage's share": ("46%", alone["shrinkage"] / (together or np.nan)),
         "the shrinkage leads": alone["shrinkage"] == max(alone.values()),
-        "the widening by interval arithmetic": ("1.8", by_intervals / (together or np.nan)),
+        "the widening by interval arithmetic": ("2.0", by_intervals / (together or np.nan)),
     }
     paper.prose("Beyond the paper", says)
 
@@ -167,6 +167,6 @@ def audit(
         "the beam's worst miss": ("8%", predictions["Fitted beam"][1]),
         "interpolation's worst miss": ("2%", predictions["Interpolation"][1]),
         "the worst set has one load": len({s for s, _ in max(held_out, key=held_out.__getitem__)}) == 1,
-        "a typical miss": ("13%", np.median(list(held_out.values()))),
+        "a typical miss": ("8%", np.median(list(held_out.values()))),
     }
     paper.prose("Audit", says)

@@ -355,7 +355,7 @@ def choices(misses: Mapping[tuple[Entry, ...], float], ours: tuple[Entry, ...], 
     rows = [
         {
             "Lives fitted (years)": ", ".join(f"{printed[entry]:g}" for entry in entries),
-            "Worst miss of the other two": miss,
+            "Worst miss of the other two": miss if miss < 1 else ">100%",
             "Note": "our choice" if entries == ours else "",
         }
         for entries, miss in sorted(misses.items(), key=lambda item: round(item[1], 2))

@@ -60,7 +60,7 @@ def test_table_1_by_quadrature(lesson):
     for s, j in (9, 2.5), (10, 3):
         assert names["lives"][s, j] == approx(life_by_quadrature(names["beam"], s, j, names["sigma"], 1.5e-4), rel=5e-3)
     assert worst_miss(names["lives"]) < 0.15 and names["lives"][9, 2] > 100
-    assert "0.0032 (j = 2.5) | 50 | 50.2 | 5 | 4.6" in repr(lesson.tables["table1"])
+    assert "0.0032 (j = 2.5) | 50 | 50.0 | 5 | 4.6" in repr(lesson.tables["table1"])
 
 
 def test_another_beam_in_si_by_quadrature():
@@ -74,14 +74,15 @@ def test_another_beam_in_si_by_quadrature():
 
 @pytest.mark.parametrize("positive, last_R, growth", [("compression", 22.5, 0.20), ("tension", 20.0, 0.45)])
 def test_the_sign_in_eq_5_on_one_beam(positive, last_R, growth):
-    names = rerun({"span": 547.6, "stress_sign": positive})[0].names
+    names = rerun({"span": 547.6, "diameter": 2.86, "stress_sign": positive})[0].names
     assert names["R"][[0, -1]] == approx([24.5, last_R], abs=0.05)
     assert names["widths"][1] / names["widths"][0] - 1 == approx(growth, abs=0.005)
 
 
-def test_adding_creep_to_shrinkage_fits_about_half_as_well(lesson):
-    added, _ = rerun({"stress_sign": "tension", "span": 551.6, "load_std": 1.893})
-    assert worst_miss(added.names["lives"]) / worst_miss(lesson.names["lives"]) == approx(2, abs=0.3)
+def test_adding_creep_to_shrinkage_fits_a_little_worse(lesson):
+    """As the audit says. The span and the scatter are its refit under that alternative."""
+    added, _ = rerun({"stress_sign": "tension", "span": 458.47, "load_std": 1.9043})
+    assert [worst_miss(each.names["lives"]) for each in (added, lesson)] == approx([0.13, 0.08], abs=0.005)
 
 
 def test_both_flanks_of_each_fuzzy_life_are_whole(lesson):
