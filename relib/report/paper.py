@@ -20,7 +20,7 @@ from . import figures, finishing, notices, plotted, session
 from .audit import tally
 from .changes import described, key_of
 from .claim_table import ClaimTable
-from .claims import Claim, read_claims
+from .claims import NUMBER, Claim, read_claims
 from .exercises import as_number, marked
 from .exhibits import MENDED, MENDED_NOTE, Printed
 from .hinges import hinge_figure, missing_facts
@@ -146,7 +146,9 @@ class Paper:
         """
         if not self.is_replication or (claim := self._claim(key)).reading is None:
             return np.nan
-        return float(claim.printed if as_scanned else claim.reading["first"])
+        if not as_scanned:
+            return float(claim.reading["first"])
+        return float(first[0]) if (first := NUMBER.search(claim.printed)) else np.nan
 
     def compare(self, rebuilt: Mapping[str, Rebuilt] | Callable[[], Mapping[str, Rebuilt]]) -> Table | None:
         """Enter rebuilt values in the ledger, and show each beside the printed one, with its verdict.

@@ -51,3 +51,9 @@ def test_panels_are_lettered_once_and_twins_are_not(demo):
     for _ in range(2):
         Paper("demo").figure(fig, "f", "Two panels.")
     assert [ax.get_title("left") + ax.get_title() for ax in (left, right, twin)] == ["(a)", "(b) Exact", ""]
+
+
+def test_a_rough_number_is_given_as_scanned_too():
+    paper = Paper("shear")
+    assert paper.printed("resistance_cov", as_scanned=True) == 0.04
+    assert paper.printed("m0", as_scanned=True) == 1.23e9
