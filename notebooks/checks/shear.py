@@ -87,8 +87,7 @@ def table3(
     says = {
         "four scanned values are out of range": impossible.sum() == 4,
         "c": ("1.3493", paper.inputs["load_ratio"]),
-        "the first route gives the printed digits": len(_agreeing(paper, "beta_min") + _agreeing(paper, "pf_form"))
-        == 10,
+        "the first route gives the printed digits": all(len(_agreeing(paper, k)) == 5 for k in ("beta_min", "pf_form")),
         "the line's c.o.v.": ("3.97%", sigma_R / m_R),
         "Pf misses at 1.4 and 1.6": _agreeing(paper, "pf") == ["1.0", "1.2", "1.8"],
         "the first two β_0 miss": _agreeing(paper, "beta_0") == ["1.4", "1.6", "1.8"],
@@ -96,18 +95,14 @@ def table3(
         "the line looks three times safer": round(optimism) == 3,
     }
     paper.prose("Step 3", says)
-    too_great = _column(paper, "pf") * (1 - 0.05 / _mantissa(_column(paper, "pf"))) > ndtr(
-        0.05 - _column(paper, "beta_0")
-    )
+    pf = _column(paper, "pf")
+    least_pf = pf - 0.05 * 10 ** np.floor(np.log10(pf))  # that rounds to the printed digits
+    too_great = least_pf > ndtr(0.05 - _column(paper, "beta_0"))
     says = {
         "the true mean's shortfall": ("0.06%", 1 - R.mean() / m_R),
         "three rows fit no normal g": [row for row, clash in zip(_ROWS, too_great) if clash] == ["1.0", "1.2", "1.6"],
     }
     paper.prose("Audit", says)
-
-
-def _mantissa(values: Floats) -> Floats:
-    return values / 10 ** np.floor(np.log10(values))
 
 
 def tails(paper: Paper, one_beam: Mapping[str, rl.Model], risks: Values, design: Any) -> None:
@@ -160,14 +155,14 @@ def spans(
     shear_error: Any,
 ) -> None:
     """Step 7, and the section after it."""
-    lead = {name: np.log10(risks[0] / risks[-1]) for name, risks in compared.items()}
+    lead = {name: np.log10(risks[0] / (risks[-1] or np.nan)) for name, risks in compared.items()}
     says: dict[str, Any] = {
         "M0 has the printed digits": paper.verdict("m0") == "corrected",
         "Table 5 is a third larger": abs(paper.span("table5.is_mean")[0] - 1 / 3) < 0.03,
         "Table 5 is the characteristic shear": paper.verdict("table5.3") == "corrected",
-        "bending leads by ten powers of ten": round(np.log10(paper.span("table6.bending_first")[0])) == 10,
+        "bending leads by ten powers of ten": 10 <= np.log10(paper.span("table6.bending_first")[0]) < 11,
         "shear is about as likely at 2.5": 0.3 < paper.span("table6.short_span")[1] < 3,
-        "shear at 4 has one chance in 1e19": round(np.log10(compared["As in the paper"][-1])) == -19,
+        "shear at 4 has one chance in 1e19": 3e-20 < compared["As in the paper"][-1] < 3e-19,
     }
     paper.prose("Step 7", says)
     without_error = {"Model error": "As in the paper", "Gumbel load and model error": "Gumbel load"}
@@ -182,7 +177,7 @@ def spans(
         "the stirrups supply under 0.35 MPa": supplied < 0.35,
         "the mean of the JCSS error": ("1.4", shear_error.mean),
         "model error helps at small ν, and harms at large ν": all(gap[0] < 0 < gap[-1] for gap in gaps),
-        "a large beam leaves one power of ten": round(lead["Gumbel load and large beam"]) == 1,
+        "a large beam leaves one power of ten": 0.5 < lead["Gumbel load and large beam"] < 1.5,
         "shear at 2.5 is about as likely or likelier": all(compared[k][1] > compared[k][0] / 2 for k in without_error),
     }
     paper.prose("Beyond the paper", says)
@@ -200,11 +195,12 @@ def floor_beam(paper: Paper, mine: Mapping[str, Any], nominal: Values) -> None:
     paper.prose("What if", says)
 
 
-def audit(paper: Paper, gamma: Values, pf_with_table5: float) -> None:
+def audit(paper: Paper, gamma: Values, fitted: Values, pf_with_table5: float) -> None:
     """The audit's findings."""
     conclusions = "table3.form_is_good", "pf_beta.warning", "table6.bending_first", "table6.short_span"
     table4 = [paper.verdict(f"table4.{column}.{name}") for column in ("alpha", "gamma") for name in gamma]
     says: dict[str, Any] = {
+        "c is the fitted value": abs(fitted["load_ratio"] - paper.inputs["load_ratio"]) < 1e-4,
         "the conclusions hold": {paper.verdict(key) for key in conclusions} == {"reproduced"},
         "thirteen entries of Table 4 hold": (table4.count("reproduced"), table4.count("differs")) == (13, 3),
         "γ_s and γ_F hold": {paper.verdict("fig2.gamma_s"), paper.verdict("fig2.gamma_F")} == {"reproduced"},

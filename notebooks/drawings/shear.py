@@ -44,6 +44,7 @@ FACTORS = {"c": "Concrete $γ_c$", "c balanced": "Balanced $γ_c$", "s": "Steel 
 PRINTED_NUS = 1.0, 1.2, 1.4, 1.6, 1.8
 SPAN_RATIO, PROBABILITY = "Shear span ratio $a/d$", "Failure probability $P_f$"
 WORTHLESS_CONCRETE = 20  # a factor this large says only that the design point has next to no concrete left
+TOO_SMALL = "<1e-35"  # for a Pf that was not sampled, since its β is over 13
 NEAR_NEGATIVE = 20  # a Pf under this many times the chance of a negative strength rests on that impossible tail
 
 
@@ -60,7 +61,7 @@ def cracked_beam() -> Figure:
 
 def _side_view(ax: Axes) -> None:
     size, top, steel, span = style_sizes(ax), 1.15, 0.15, 5.0
-    ax.fill([-0.2, span + 0.2, span + 0.2, -0.2], [0, 0, top, top], fc="0.93", ec="black", lw=size.line)
+    ax.fill([-0.2, span + 0.2, span + 0.2, -0.2], [0, 0, top, top], fc="0.93", ec="black", ls="-", lw=size.line)
     for x in np.linspace(0.1, span - 0.1, 17):
         is_crossed = 0.8 < x < 1.7
         colour, width = ("C0", 2) if is_crossed else ("0.6", 0.7)
@@ -70,7 +71,7 @@ def _side_view(ax: Axes) -> None:
     crack_y = [0, 0.2, 0.32, 0.52, 0.66, 0.82, 0.92, 1.03, 1.08]
     ax.plot(crack_x, crack_y, "-", color="C1", lw=2 * size.line, label="_decoration")
     for x in (0, span):
-        ax.fill([x, x - 0.12, x + 0.12], [0, -0.2, -0.2], fc="white", ec="black", lw=size.line)
+        ax.fill([x, x - 0.12, x + 0.12], [0, -0.2, -0.2], fc="white", ec="black", ls="-", lw=size.line)
     _force(ax, (span / 2, 1.7), (span / 2, top), "Load $2F$", 1.55)
     _force(ax, (0, -0.85), (0, -0.22), "$F$", -0.8)
     _dimension(ax, (0, -0.5), (span / 2, -0.5), "Shear span $a$", (0, -0.9))
@@ -83,9 +84,9 @@ def _side_view(ax: Axes) -> None:
 
 def _cross_section(ax: Axes) -> None:
     size, left, right, top = style_sizes(ax), 5.85, 6.7, 1.15
-    ax.fill([left, right, right, left], [0, 0, top, top], fc="0.93", ec="black", lw=size.line)
+    ax.fill([left, right, right, left], [0, 0, top, top], fc="0.93", ec="black", ls="-", lw=size.line)
     hoop_x, hoop_y = [left + 0.08, right - 0.08, right - 0.08, left + 0.08], [0.08, 0.08, top - 0.08, top - 0.08]
-    ax.fill(hoop_x, hoop_y, fc="none", ec="C0", lw=2 * size.line)
+    ax.fill(hoop_x, hoop_y, fc="none", ec="C0", ls="-", lw=2 * size.line)
     ax.plot(np.linspace(left + 0.17, right - 0.17, 4), [0.17] * 4, "ko", ms=size.marker, label="_decoration")
     _dimension(ax, (left, -0.15), (right, -0.15), "$b$", (0, -0.8))
     _label(ax, "$A_v$", (right - 0.08, 0.8), (7.15, 0.8))
@@ -202,8 +203,8 @@ def pf_beta(ax: Axes, beam: rl.Model, risks: Values, printed: Mapping[str, Print
     if ratio > 100:  # or there is no room for the arrow
         top, arrow = (beta, risks["Gumbel"]), {"arrowstyle": "<->", "lw": 0.7 * size.line}
         ax.annotate("", top, (beta, risks["Normal"]), arrowprops=arrow)
-        text = f"The same β, and\n{float(f'{ratio:.1g}'):,.0f} times the risk"
-        ax.annotate(text, top, (0, 1.6), textcoords="offset fontsize", ha="center", va="bottom")
+        text = f"Same β,\n{float(f'{ratio:.1g}'):,.0f} times\nthe risk"
+        ax.annotate(text, top, (0.6, 0.9), textcoords="offset fontsize", ha="center", va="bottom")
     ax.legend(loc="lower left")
     return captioned(
         cast(Figure, ax.figure),
@@ -305,10 +306,10 @@ def table6(pf: Floats, span_ratios: Floats, spacings: Floats, negative: float, s
         heading, theirs = f"s = {s:.3g} cm", [scanned.get(f"table6.{a_d:g}.{s:g}") for a_d in span_ratios]
         if scanned:
             columns[heading, "Scanned"] = ["" if x is None else f"{x:.1e}" if x else "0" for x in theirs]
-        marked = [f"{x:.1e}*" if x < NEAR_NEGATIVE * negative else x for x in ours]
+        marked = [f"{x:.1e}*" if 0 < x < NEAR_NEGATIVE * negative else x or TOO_SMALL for x in ours]
         columns[(heading, "Ours") if scanned else heading] = marked
     table = Table(pd.DataFrame(columns, index=_spans(span_ratios)), formats=".1e")
-    if pf.min() < NEAR_NEGATIVE * negative:
+    if np.any((pf > 0) & (pf < NEAR_NEGATIVE * negative)):
         table.note = (
             f"* A normal concrete strength is negative with a probability of {negative:.0e}. "
             "So small a Pf says more about that impossible tail than about the beam."
@@ -325,7 +326,7 @@ def model_errors(inputs: Any) -> Table:
 
 def load_and_model_error(nus: Floats, pf: Mapping[str, Floats], printed: Mapping[str, Printed]) -> Figure:
     """Pf against the safety factor, with a curve for each case."""
-    figure, ax = subplots("Characteristic safety factor ν", PROBABILITY, yscale="log", height=84)
+    figure, ax = subplots("Characteristic safety factor ν", PROBABILITY, yscale="log", height=84, xlim=nus[[0, -1]])
     for name, curve in pf.items():
         ax.plot(nus, curve, label=name)
     if printed:
@@ -343,7 +344,8 @@ def load_and_model_error(nus: Floats, pf: Mapping[str, Floats], printed: Mapping
 def bending_or_shear(risks: Mapping[str, Sequence[float]], span_ratios: Floats, spacing: float) -> Table:
     """For each case, Pf in bending and then Pf in shear at each span ratio."""
     modes = ["Bending", *(f"Shear, a/d = {a_d:g}" for a_d in span_ratios)]
-    frame = pd.DataFrame.from_dict(dict(risks), orient="index", columns=modes).rename_axis("Case")
+    rows = {case: [pf or TOO_SMALL for pf in row] for case, row in risks.items()}
+    frame = pd.DataFrame.from_dict(rows, orient="index", columns=modes).rename_axis("Case")
     caption = f"Failure probabilities under M0, with s = {spacing:.3g} cm, sampled to 2%."
     return captioned(Table(frame, formats=".1e"), "bending_or_shear", caption)
 
