@@ -117,7 +117,7 @@ def tails(paper: Paper, one_beam: Mapping[str, rl.Model], risks: Values, design:
         "a Gumbel load fails it some 30,000 times as often": round(risks["Gumbel"] / risks["Normal"], -4) == 30_000,
     }
     paper.prose("Opening", says)
-    says |= {
+    says = says | {
         "the Gumbel load is the worst": risks["Gumbel"] > risks["Lognormal"] > risks["Normal"],
         "the tails change places near a c.o.v. of 0.35": gumbel_is_longer(0.33) and not gumbel_is_longer(0.37),
         "FORM's index under a Gumbel load": ("3.6", by_form.beta),
@@ -173,7 +173,7 @@ def spans(
     paper.prose("Opening", says)
     gaps = [redone[name] - redone[without] for name, without in without_error.items()]
     supplied = to_si(nominal["Av"] * nominal["fy"] / (nominal["b"] * spacings.min()), "kgf/cm²")[0]
-    says |= {
+    says = says | {
         "the stirrups supply under 0.35 MPa": supplied < 0.35,
         "the mean of the JCSS error": ("1.4", shear_error.mean),
         "model error helps at small ν, and harms at large ν": all(gap[0] < 0 < gap[-1] for gap in gaps),

@@ -171,7 +171,7 @@ def scan_errors(
     """Table 3's Φ(−β), as scanned and as mended, beside the range that the printed β allows."""
     beta, mended = np.array(_column(printed, "beta_min")), _column(printed, "pf_form")
     least, most = possible_pf(beta)
-    columns = {"Printed β": beta, "Φ(−β) from": least, "to": most}
+    columns: dict[str, Any] = {"Printed β": beta, "Φ(−β) from": least, "to": most}
     columns |= {"As scanned": _column(scanned, "pf_form"), "Read as": [number.text for number in mended]}
     return captioned(
         Table(columns, formats=dict.fromkeys(columns, ".1e") | {"Printed β": ".1f"}),
@@ -253,7 +253,7 @@ def fig2(
     size, ends = style_sizes(axes[0]), span_ratios[[0, -1]]
     for ax, (name, gamma) in zip(axes, shown.items()):
         for i, j in np.ndindex(len(targets), len(spacings)):
-            label = f"$s$ = {spacings[j]:.3g} cm, $P_f$ = {_power(targets[i])}"
+            label = f"$s$ = {spacings[j]:.3g} cm, $P_f$ = {_power(float(targets[i]))}"
             line = {"color": f"C{j}", "marker": "os^vD"[j % 5], "ls": ["-", "--", ":"][i % 3], "lw": 0.8 * size.line}
             fill = "white" if i % 2 else f"C{j}"
             ax.plot(span_ratios, gamma[i, :, j], **line, ms=0.8 * size.marker, mfc=fill, label=label)
