@@ -27,7 +27,7 @@ from ..report.tables import csv_text, for_excel
 from .class_list import folder_name, read_class_list, read_text, without_guard
 from .notebooks import choose_notebooks, modules_beside, notebook_bytes, papers, read_notebook, section
 from .publish import check_writable, publish
-from .rerun import EXERCISES, analysis
+from .rerun import EXERCISES, analysis, todays_lesson
 from .student import answers_toml, solve, student_edition
 
 KEY, STUDENTS = "key.csv", "students"
@@ -42,6 +42,11 @@ def set_homework(name: str, students: Path, out: Path) -> str:
     root = find_workbook()
     (path,) = choose_notebooks(root, [name])
     notebook, names = read_notebook(path), read_class_list(students)
+    if todays_lesson(path, root):
+        raise InputError(
+            f"{path.name} is from an older release, and cannot take a student's inputs"
+            ": make a new workbook with `relib new DIR`, and carry your edits over"
+        )
     if not papers(notebook):
         raise InputError(f"{path.name} opens no Paper, so it has no inputs to vary")
     with collecting(Collection(root=root)):

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from tqdm.auto import tqdm
 
 from ..errors import ConvergenceError, DoubtWarning, InputError
-from ..locate import build_folder, find_workbook
+from ..locate import FORMAT, build_folder, find_workbook, shipped_workbook, workbook_format
 from ..report import notices
 from ..report.figures import render
 from ..report.plotted import plotted_csv
@@ -25,7 +25,7 @@ from ..report.session import Collection, collecting
 from ..report.style import using_style
 from ..report.tables import Table, for_excel
 from ..saving import write_whole
-from .notebooks import audit_start, choose_notebooks, is_check, is_solution, outline, read_cells, section
+from .notebooks import audit_start, choose_notebooks, code, is_check, is_solution, outline, read_cells, section
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
@@ -66,7 +66,8 @@ def rerun(
     Parameters
     ----------
     name : str
-        The notebook, such as "shear" or "02", as last saved.
+        The notebook, such as "shear" or "02", as last saved. For an older release's copy of a notebook, today's
+        lesson runs on that workbook's data.
     changes : dict, optional
         New values by name, such as `{"d.mean": 55, "fc.mean": "30 MPa"}`. A plain number is in the paper's unit,
         and one with a unit is converted. `rerun(name).inputs` lists the names and their units. With changes, the
@@ -90,7 +91,7 @@ def rerun(
         raise InputError("whole=True runs the audit, which judges the paper's own inputs: leave out the changes")
     root = find_workbook()
     (path,) = choose_notebooks(root, [name])
-    notebook = read_cells(path)
+    notebook = read_cells(todays_lesson(path, root) or path)
     cells = range(len(notebook.cells)) if whole else analysis(notebook)
     collection = Collection(changes=changes or {}, root=root)
     with using_style(style):
@@ -124,6 +125,13 @@ def write_rerun(
     return out
 
 
+def todays_lesson(path: Path, root: Path) -> Path | None:
+    """The shipped notebook, if the one at `path` is an older release's copy of it, which cannot take changes."""
+    shipped = shipped_workbook() / "notebooks" / path.name
+    is_older = workbook_format(root) < FORMAT and "changes=" not in code(read_cells(path))
+    return shipped if is_older and shipped.is_file() else None
+
+
 def analysis(notebook: NotebookNode, *, exercises: bool = False) -> list[int]:
     """The lesson's cells without its worked what-if, and unless asked for, without its exercises."""
     left_out = {*section(notebook, WHAT_IF), *(() if exercises else section(notebook, EXERCISES))}
@@ -138,10 +146,10 @@ def run_cells(
     title, skipped = path.stem, _INTERACTIVE if draw else (*_INTERACTIVE, "paper.show(")
     silent = {"print": _nothing, "display": _nothing}
     names: dict[str, Any] = {"__name__": "__main__"} | silent
-    code = [index for index in cells if notebook.cells[index].cell_type == "code"]
+    to_run = [index for index in cells if notebook.cells[index].cell_type == "code"]
     shows_progress = draw and not build_folder()  # a build would store the bar, and a notebook's ignores TQDM_DISABLE
     with collecting(collection), notices.caught() as given, chdir(path.parent):
-        for index in tqdm(code, desc=title, unit="cell", delay=_PATIENCE, leave=False) if shows_progress else code:
+        for index in tqdm(to_run, desc=title, unit="cell", delay=_PATIENCE, leave=False) if shows_progress else to_run:
             try:
                 source = _run(notebook.cells[index].source, f"<{title}, cell {index + 1}>", names, skipped)
             except Exception as error:

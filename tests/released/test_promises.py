@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT, edit
 
+import relib
 from benchmarks.headless import Headless, code_cells
 from relib.cli import main
 from relib.report import read_ledger
@@ -204,3 +205,13 @@ def test_the_other_stored_notebooks_run_on_todays_data(workbook, run, release):
     notebooks = HERE / release / "workbook/notebooks"
     assert run(notebooks / "04_cracking.ipynb").verdict("eq8.bound") == "reproduced"
     assert run(notebooks / "06_your_own_problem.ipynb").folder.resolve() == (Path.cwd() / "data/own").resolve()
+
+
+@pytest.mark.whole_workbook
+def test_a_rerun_in_a_stored_workbook_runs_todays_lesson_on_its_data(stored, tmp_path):
+    name = "flexure" if (stored / "notebooks/01_flexure.ipynb").exists() else "shear"
+    edit(stored / f"data/{name}/inputs.toml", "mean = 250\n", "mean = 265\n")
+    used = relib.rerun(name, {"b": "420 mm"}).inputs.to_csv()
+    assert "\nfc.mean,265," in used and "\nb.mean,42," in used
+    (tmp_path / "class.txt").write_text("Ann")
+    assert main(["homework", name, "--students", str(tmp_path / "class.txt"), "--out", "set"]) == 1
