@@ -203,8 +203,8 @@ def pf_beta(ax: Axes, beam: rl.Model, risks: Values, printed: Mapping[str, Print
     if ratio > 100:  # or there is no room for the arrow
         top, arrow = (beta, risks["Gumbel"]), {"arrowstyle": "<->", "lw": 0.7 * size.line}
         ax.annotate("", top, (beta, risks["Normal"]), arrowprops=arrow)
-        text = f"Same β,\n{float(f'{ratio:.1g}'):,.0f} times\nthe risk"
-        ax.annotate(text, top, (0.6, 0.9), textcoords="offset fontsize", ha="center", va="bottom")
+        text = f"Same β, {float(f'{ratio:.1g}'):,.0f}\ntimes the risk"
+        ax.annotate(text, top, (0.3, 1.2), textcoords="offset fontsize", ha="center", va="bottom")
     ax.legend(loc="lower left")
     return captioned(
         cast(Figure, ax.figure),
