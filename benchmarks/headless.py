@@ -48,7 +48,7 @@ class Headless:
 
         with (
             redirect_stdout(io.StringIO()) as text,
-            patch("relib.report.paper.display", self._show),
+            patch("relib.report.lesson.display", self._show),
             patch("relib.report.paper.Paper.figure", figure),
             patch("relib.report.slider", lambda draw, values, description: figures.release(draw(list(values)[-1]))),
             warnings.catch_warnings(),

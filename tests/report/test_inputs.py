@@ -68,7 +68,7 @@ def test_format_1_borrows_only_what_was_added_since(demo, tmp_path, monkeypatch)
     edit(shipped / "data/demo/inputs.toml", "[mark]", added.format("old") + added.format("new") + "since = 2\n[mark]")
     edit(demo.parent / "workbook.toml", "2", "1")
     edit(demo / "inputs.toml", "mean = 5", "mean = 6")
-    monkeypatch.setattr("relib.report.paper.shipped_workbook", lambda: shipped)
+    monkeypatch.setattr("relib.report.folder.shipped_workbook", lambda: shipped)
     inputs = Paper("demo").inputs
     assert (inputs["new"], inputs.number("load", "mean")) == (7, 6)
     with pytest.raises(rl.InputError, match="old.value is missing"):
