@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from IPython import get_ipython
 from IPython.core.inputtransformer2 import TransformerManager
 from matplotlib.figure import Figure
 from tqdm.auto import tqdm
@@ -21,7 +22,7 @@ from ..locate import FORMAT, build_folder, find_workbook, shipped_workbook, work
 from ..report import notices
 from ..report.figures import render
 from ..report.plotted import plotted_csv
-from ..report.session import Collection, collecting
+from ..report.session import Collection, collecting, current
 from ..report.style import using_style
 from ..report.tables import Table, for_excel
 from ..saving import write_whole
@@ -147,7 +148,8 @@ def run_cells(
     silent = {"print": _nothing, "display": _nothing}
     names: dict[str, Any] = {"__name__": "__main__"} | silent
     to_run = [index for index in cells if notebook.cells[index].cell_type == "code"]
-    shows_progress = draw and not build_folder()  # a build would store the bar, and a notebook's ignores TQDM_DISABLE
+    is_what_if = get_ipython() is not None and bool(current().papers)  # a lesson's stored outputs must not vary
+    shows_progress = draw and not is_what_if and not build_folder()
     with collecting(collection), notices.caught() as given, chdir(path.parent):
         for index in tqdm(to_run, desc=title, unit="cell", delay=_PATIENCE, leave=False) if shows_progress else to_run:
             try:
