@@ -145,6 +145,17 @@ def findings(paper: Paper, assumed: Mapping[str, Any], by_rate: Values, lifetime
     paper.prose("Audit", says)
 
 
+def wide_piers(paper: Paper, piers: Sequence[Pier], pfs: Floats, widths: Floats) -> None:
+    """What the audit says of the piers of Fig. 5 alone."""
+    shown = np.isin([pier.B for pier in piers], widths)
+    says: dict[str, Any] = {}
+    for name, size in {"span": "L", "height": "H", "width": "B"}.items():
+        sizes = np.array([getattr(pier, size) for pier in piers])[shown]
+        means = [pfs[shown][sizes == value].mean() for value in np.unique(sizes)]
+        says[f"{name} hardly matters among the wide piers"] = max(means) <= paper.inputs["hardly_mark"] * min(means)
+    paper.prose("Audit", says)
+
+
 def conjectures(paper: Paper, rows: Mapping[str, Any], with_other_exponent: Mapping[str, Any]) -> None:
     """The table of evidence for and against each conjecture."""
     fitted, exact = rows["fig5.pf_other_exponent"], rows["fig5.pf_other_exponent_exact"]

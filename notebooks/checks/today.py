@@ -171,6 +171,12 @@ def pulses(
     paper.prose("Step 3", says)
 
 
+def strengths(paper: Paper, depths: Floats, by_depth: Mapping[str, Floats]) -> None:
+    """Step 4's strengths against depth."""
+    at_one_metre = pd.Series({name: np.interp(1000, depths, values) for name, values in by_depth.items()})
+    paper.prose("Step 4", {"the old formula promises the most at one metre": at_one_metre.idxmax() == "old"})
+
+
 def shear(
     paper: Paper,
     worked: pd.Series,
@@ -254,6 +260,7 @@ def audit(paper: Paper, modes: pd.DataFrame, loads: pd.DataFrame, claims: Values
         "the means, factors and examples are recovered": _reproduced(paper, *held),
         "both spreads differ": all(paper.verdict(key) == "differs" for key in spreads),
         "3.44 turns on the weights": paper.verdict("eurocode.ab.mean_beta") == "undetermined",
+        "the mean with scaled weights": ("3.45", paper.span("eurocode.ab.mean_beta")[1]),
         "the sum of the listed weights": ("0.999", modes.w_mode.sum() * loads.w_load.sum()),
         "the least spread before": ("0.42", paper.span(spreads[0])[0]),
         "the greatest spread before": ("0.44", paper.span(spreads[0])[1]),
