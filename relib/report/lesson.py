@@ -17,6 +17,8 @@ from . import figures, finishing, notices, plotted, session
 from .exercises import as_number, marked
 from .exhibits import MENDED, MENDED_NOTE
 from .folder import Folder
+from .legends import refresh_legend
+from .styled import styled
 from .tables import Table, TableData, for_excel
 
 Answer = TypeVar("Answer")
@@ -83,6 +85,8 @@ class Lesson(Folder):
         figures.release(figure)
         finishing.finish(figure, letters)
         if self._collection:
+            with styled(figure):
+                refresh_legend(figure)  # now, since the reader may save it with matplotlib's own savefig
             self._collection.figures[name] = figure
             return
         files = figures.render(figure, {"png", *formats}, name=f"{self.name}/{name}")

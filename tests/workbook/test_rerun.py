@@ -69,7 +69,7 @@ def book(tmp_path, monkeypatch):
 def test_with_no_changes_it_gives_the_workbooks_figures_and_runs_only_the_analysis(book, capsys):
     before, result = snapshot(book), rl.rerun("prism")
     assert isinstance(result.figures["fig1"], matplotlib.figure.Figure) and list(result.tables) == ["table2"]
-    assert [line.get_label() for line in result.figures["fig1"].axes[0].lines] == ["Ours", "Printed"]
+    assert [text.get_text() for text in result.figures["fig1"].legends[0].texts] == ["Ours", "Printed"]
     assert "Prism | 6.0† | 6" in repr(result.tables["table2"]) and "Mended" in result.tables["table2"].to_latex()
     assert result.names["beta"] == 6 and "exercised" not in result.names
     assert "fc.mean | 250 | kgf/cm²" in repr(result.inputs) and "mark" not in repr(result.inputs)
