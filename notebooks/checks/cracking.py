@@ -57,7 +57,7 @@ def _usual_ranges(member: SimpleBeam, heavy: float) -> pd.DataFrame:
         "Steel ratio ρ (%)": (100 * member.steel_area / (member.width * member.effective_depth), 0.2, 2),
         "Gap between bars / their diameter": (member.clear_spacing / member.diameter, 1.5, 10),
         "Steel stress under a heavy load (kgf/cm²)": (stress, 0, 1800),
-        "Shear stress under it (kgf/cm²)": (heavy / 2 / (member.width * lever_arm), 0, 20),
+        "Shear stress under that load (kgf/cm²)": (heavy / 2 / (member.width * lever_arm), 0, 20),
     }
     table = pd.DataFrame(rows, index=["Value", "From", "To"]).T.rename_axis("Check")
     return table.assign(Passes=table.Value.between(table.From, table.To))

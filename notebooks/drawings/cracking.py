@@ -124,7 +124,7 @@ def buildable(ranges: pd.DataFrame) -> Table:
     """The beam against the usual ranges."""
     caption = "The beam against usual ranges. The heavy load is three standard deviations above the greatest mean."
     table = Table(ranges, formats=".4g")
-    return captioned(table, "buildable", caption, point="It could be built.", holds=ranges.Passes.all())
+    return captioned(table, "buildable", caption, point="The beam could be built.", holds=ranges.Passes.all())
 
 
 def creep_and_resistance(t: Floats, horizon: float, creep: Floats, final_creep: float, R: Floats) -> Figure:

@@ -7,7 +7,7 @@ import pytest
 from conftest import ROOT
 from pytest import approx
 from scipy.integrate import quad
-from scipy.optimize import brentq
+from scipy.optimize import brentq, least_squares
 from scipy.stats import norm
 
 import relib as rl
@@ -83,6 +83,20 @@ def test_adding_creep_to_shrinkage_fits_a_little_worse(lesson):
     """As the audit says. The span and the scatter are its refit under that alternative."""
     added, _ = rerun({"stress_sign": "tension", "span": 458.47, "load_std": 1.9043})
     assert [worst_miss(each.names["lives"]) for each in (added, lesson)] == approx([0.13, 0.08], abs=0.005)
+
+
+def test_a_beam_that_never_ages_gives_the_unfitted_lives_too(lesson):
+    """As the audit says of its two reproduced lives."""
+    t, eq8, life = (lesson.names[name] for name in ("t", "eq8", "life"))
+
+    def lives(R, sigma):
+        return {(s, j): life(eq8(np.full_like(t, R), s, sigma), j) for s, j in [(9, 2), *PRINTED]}
+
+    def misses(trial):
+        return [np.log(lives(*trial)[entry] / PRINTED[entry]) for entry in [(9, 2.5), (10, 2), (10, 3)]]
+
+    fitted = lives(*least_squares(misses, [20.6, 2]).x)
+    assert fitted[9, 2] > 100 and [fitted[9, 3], fitted[10, 2.5]] == approx([15.8, 4.9], rel=0.01)
 
 
 def test_both_flanks_of_each_fuzzy_life_are_whole(lesson):
