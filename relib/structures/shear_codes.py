@@ -258,9 +258,9 @@ def shear_jsce(
     -----
     Range: a/d ≥ 2, as in WebDan. The code's limits on fc could not be confirmed: 12 to 120 MPa is ours.
     Source: the formula, factors and clause are those of a worked example on JSCE's forum (jsce.jp/pro). The three
-    caps are those of the design program WebDan (GitHub, structuralengine/WebDan), which follows Japan's railway
-    standard of 2004, not JSCE's. We assume that the two standards share them. Neither standard's own text was seen,
-    nor any later edition.
+    caps are those of the design program WebDan (GitHub, structuralengine/WebDan), which is written for Japan's
+    railways. Their standard is not JSCE's, and we assume that the two share these caps. That the program follows the
+    railway standard's edition of 2004 is likely, but unconfirmed. No edition of either standard was seen.
 
     Examples
     --------
