@@ -91,7 +91,7 @@ def table3(
         "the line's c.o.v.": ("3.97%", sigma_R / m_R),
         "Pf misses at 1.4 and 1.6": _agreeing(paper, "pf") == ["1.0", "1.2", "1.8"],
         "the first two β_0 miss": _agreeing(paper, "beta_0") == ["1.4", "1.6", "1.8"],
-        "Φ(−β) is within about a tenth of Pf": np.allclose(first.pf, exact, rtol=0.11, atol=0),
+        "Φ(−β) is within about 10% of Pf": np.allclose(first.pf, exact, rtol=0.11, atol=0),
         "the line looks three times safer": round(optimism) == 3,
     }
     paper.prose("Step 3", says)
@@ -100,6 +100,8 @@ def table3(
     too_great = least_pf > ndtr(0.05 - _column(paper, "beta_0"))
     says = {
         "the true mean's shortfall": ("0.06%", 1 - R.mean() / m_R),
+        "the printed Pf are within about a factor of three": np.all(abs(np.log(pf / exact)) < np.log(3.5)),
+        "the first two β_0 are open": {paper.verdict(f"table3.beta_0.{row}") for row in _ROWS[:2]} == {"undetermined"},
         "three rows fit no normal g": [row for row, clash in zip(_ROWS, too_great) if clash] == ["1.0", "1.2", "1.6"],
     }
     paper.prose("Audit", says)
@@ -206,6 +208,6 @@ def audit(paper: Paper, gamma: Values, fitted: Values, pf_with_table5: float) ->
         "γ_s and γ_F hold": {paper.verdict("fig2.gamma_s"), paper.verdict("fig2.gamma_F")} == {"reproduced"},
         "Table 5 is not the mean": paper.verdict("table5.is_mean") == "differs",
         "γ_c is open": paper.verdict("fig2.gamma_c") == "undetermined",
-        "Table 5 as the mean gives a Pf above 1e-8": pf_with_table5 > 1e-8,
+        "Table 5 as the mean gives a Pf above 1e-8, and still far below bending's": 1e-8 < pf_with_table5 < 1e-7,
     }
     paper.prose("Audit", says)

@@ -33,7 +33,7 @@ VARIABLES = {  # each one's symbol, meaning and unit
     "fc": ("f_c", "Concrete's strength", "kgf/cm²"),
     "fy": ("f_y", "Steel's yield strength", "kgf/cm²"),
     "As": ("A_s", "Area of tension steel", "cm²"),
-    "Av": ("A_v", "Area of one stirrup", "cm²"),
+    "Av": ("A_v", "Area of a stirrup's legs", "cm²"),
     "d": ("d", "Depth to the steel", "cm"),
     "b": ("b", "Width", "cm"),
     "s": ("s", "Spacing of stirrups", "cm"),
@@ -191,7 +191,8 @@ def table3(nus: Floats, beta_0: Floats, exact: Floats, beta_min: Floats, printed
     formats: dict[Any, str] = {name: ".2f" if name.startswith("β") else ".2e" for name in columns}
     table = beside_printed(ours, printed, lambda nu, name: f"table3.{claims.get(name)}.{nu}", formats)
     caption = "Table 3. Indices and failure probabilities. The exact Pf is sampled, to 0.5%."
-    return captioned(table, "table3", caption, point="Our Pf is Φ(−β_0), by a reading that we found afterwards.")
+    point = "Our Pf is Φ(−β_0), from a line that we inferred after seeing the printed values."
+    return captioned(table, "table3", caption, point=point)
 
 
 def pf_beta(ax: Axes, beam: rl.Model, risks: Values, printed: Mapping[str, Printed]) -> Figure:

@@ -87,9 +87,18 @@ def test_evidence_closes_the_alternatives_and_the_misses_stay(whole):
     verdict = whole.names["paper"].verdict
     closed = ["table3.pf_form.1.2", "table3.pf_form.1.4", "table3.pf_form.1.8", "table3.pf.1.8", "table5.3"]
     assert {verdict(key) for key in closed} == {"corrected"} and verdict("table4.alpha.F") == "reproduced"
-    assert {verdict(key) for key in ("table3.pf.1.6", "table3.beta_0.1.0", "table5.is_mean")} == {"differs"}
+    assert {verdict(key) for key in ("table3.pf.1.6", "table4.gamma.F", "table5.is_mean")} == {"differs"}
     assert verdict("fig2.gamma_c") == "undetermined"
     assert whole.names["factors"]["c balanced"].mean() == pytest.approx(1.30, abs=0.005)
+
+
+def test_a_simulation_could_give_every_printed_beta_0_so_none_differs(whole):
+    R, loads = whole.names["R"], whole.names["load_at"](NUS)
+    index = (R.mean() - loads) / np.hypot(R.std(), 0.2 * loads)
+    sampled = index + 0.8 * np.sqrt((1 + index**2 / 2) / 1000)
+    assert list(sampled.round(1)) == [2.1, 3.4, 4.6, 5.8, 7.0]
+    verdicts = [whole.names["paper"].verdict(f"table3.beta_0.{nu}") for nu in NUS]
+    assert verdicts == ["undetermined"] * 2 + ["reproduced"] * 3
 
 
 def test_the_discussion_of_the_gumbel_load(whole):
