@@ -60,7 +60,12 @@ class Rerun:
 
 
 def rerun(
-    name: str, changes: Mapping[str, object] | None = None, *, style: str | Path | None = None, whole: bool = False
+    name: str,
+    changes: Mapping[str, object] | None = None,
+    *,
+    style: str | Path | None = None,
+    whole: bool = False,
+    draw: bool = True,
 ) -> Rerun:
     """Run a lesson on your own inputs. No file is written or changed.
 
@@ -77,6 +82,8 @@ def rerun(
         "journal", "sans", "slide", or a .mplstyle file.
     whole : bool
         Also run the what-if, the exercises and the audit, for their figures. It takes no changes.
+    draw : bool
+        False leaves out the lesson's figures and tables, which is quicker if only its `names` are wanted.
 
     Returns
     -------
@@ -96,7 +103,7 @@ def rerun(
     cells = range(len(notebook.cells)) if whole else analysis(notebook)
     collection = Collection(changes=changes or {}, root=root)
     with using_style(style):
-        names = run_cells(notebook, cells, collection, path)
+        names = run_cells(notebook, cells, collection, path, draw=draw)
     paper = next(iter(collection.papers.values()), None)
     if changes and paper is None:
         raise InputError(f"{path.name} reads no inputs from data/, so there is nothing to change")

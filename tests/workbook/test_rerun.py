@@ -187,3 +187,9 @@ def test_a_build_stores_no_progress_bar(book, monkeypatch):
     monkeypatch.setenv("RELIB_OUT", str(book))
     rl.rerun("prism")
     assert len(bars) == 1
+
+
+def test_without_drawing_it_gives_the_same_results_and_no_figures():
+    drawn, quick = (rl.rerun("prism", {"load": 12}, draw=draw) for draw in (True, False))
+    assert quick.names["beta"] == drawn.names["beta"] == pytest.approx(5.2)
+    assert drawn.figures and not quick.figures and not quick.tables
