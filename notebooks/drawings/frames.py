@@ -353,7 +353,7 @@ def fig10(
 ) -> Figure:
     """The portal in shear for each c.o.v. δ, and the least shear targets that it needs."""
     figure, (left, right) = subplots(columns=2, sharey=False, height=76)
-    left.set(yscale="log", xlabel=SHEAR_AXIS, ylabel="Frame's failure probability $P_f$")
+    left.set(yscale="log", xlabel=SHEAR_AXIS, ylabel="Failure probability")
     deltas = sorted(by_delta)
     apart = dict.fromkeys([deltas[0], deltas[(len(deltas) - 1) // 2], deltas[-1]])  # the others would run together
     _crossings(left, {f"δ = {d:.2f}": by_delta[d]["second"] for d in apart}, {"Bending": bending}, span, marked=False)
@@ -396,7 +396,8 @@ def stronger_columns(number: int, cof: float, shear: pd.DataFrame, bending: pd.D
 def shear_against_bending(number: int, name: str, shear: pd.DataFrame, bending: pd.Series, span: np.ndarray) -> Figure:
     """One of Figs. 13 to 16: a frame's probabilities, and the same as indices."""
     figure, (left, right) = subplots(SHEAR_AXIS, columns=2, sharey=False, height=66)
-    left.set(yscale="log", ylabel="Failure probability $P_f$")
+    left.set(yscale="log", ylabel="Failure probability")
+    left.locator_params(axis="y", numticks=5)
     right.set(ylabel="System index β")
     for ax in left, right:
         _crossings(ax, {label: shear[key] for key, label in CRITERIA.items()}, {"Bending": bending}, span)
@@ -408,7 +409,7 @@ def shear_against_bending(number: int, name: str, shear: pd.DataFrame, bending: 
 
 def fig17(in_shear: Mapping[str, pd.DataFrame], span: np.ndarray) -> Figure:
     """The frames of one bay, in shear."""
-    figure, ax = subplots(SHEAR_AXIS, "Frame's $P_f$ in shear", yscale="log", height=66)
+    figure, ax = subplots(SHEAR_AXIS, "Failure probability in shear", yscale="log", height=66)
     size = style_sizes(ax)
     targets = np.linspace(span[0], min(span[1], in_shear["a"].index[-1]), 10)
     one, two, three = (ndtr(-np.interp(targets, in_shear[name].index, in_shear[name]["second"])) for name in "ade")
