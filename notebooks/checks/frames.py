@@ -145,6 +145,7 @@ def beyond(
         f"about {share:.0%} of the collapses of {case} are brittle": abs(_at(brittle[case], 3) - share) < 0.05
         for case, share in {"b": 0.5, "c": 0.6, "high_cov": 0.7}.items()
     }
+    says["nearly all are brittle at the higher COF"] = _at(brittle["high_cof"], 3) > 0.9
     says["both changes lower the target"] = all((each < before).all() for each in changed)
     paper.prose("Beyond the paper", says)
     says = {

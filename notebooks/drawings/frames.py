@@ -117,7 +117,8 @@ def two_bars(weak: float, strong: float) -> Figure:
     right.set_ylim(top=1.22 * (weak + strong))
     caption = (
         f"Two bars with the strengths {weak:.0f} kN and {strong:.0f} kN. Ductile bars reach the sum of their "
-        "strengths. Brittle bars reach twice the weaker strength, or the stronger one alone."
+        "strengths. Brittle bars reach twice the weaker strength, or the stronger one alone. The stretch is "
+        "measured by the force that it would cause in a bar that never fails."
     )
     return captioned(figure, "two_bars", caption)
 
@@ -131,7 +132,10 @@ def fig3(portal: Frame) -> Figure:
         _beside(ax, f"F{site}", near + 0.14 * (far - near), offset, ha="center")
     for site, middle in zip((7, 8), portal.members[portal.columns].mean(axis=1)):
         _beside(ax, f"F{site}", middle, (-1.4 if site == 7 else 1.4, -0.3), ha="center")
-    caption = "Fig. 3. The frame can fail at eight sites: by six hinges (circles), and by two shear failures (crosses)."
+    caption = (
+        "Fig. 3. The frame can fail at eight sites: by six hinges (circles), and by two shear failures (crosses). A "
+        "broken column is drawn dotted."
+    )
     return captioned(figure, "fig3", caption)
 
 
@@ -383,7 +387,7 @@ def stronger_columns(number: int, cof: float, shear: pd.DataFrame, bending: pd.D
     ax.margins(y=0.08)
     for V, above in zip(bending, [False, True]):
         _number_crossings(ax, shear["second"], bending[V], above)
-    caution = " An index above 6 rests on tails that no test has seen." if (bending > 6).any(axis=None) else ""
+    caution = " An index above 6 is far beyond what data can confirm." if (bending > 6).any(axis=None) else ""
     return captioned(
         figure,
         f"fig{number}",
