@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
@@ -34,7 +35,7 @@ class Judgement:
     def claim(self) -> Claim:
         return self.default.claim
 
-    @property
+    @cached_property
     def verdict(self) -> str:
         claim = self.claim
         if self.default.value is None or not claim.printed or claim.damaged:
@@ -127,7 +128,7 @@ class Judgement:
         if self.verdict in ("undetermined", "unchecked") or reopened.verdict != "undetermined":
             return ""
         names = " or ".join(reopened.hinges_on)
-        return f"Another {names} would change this verdict, but other printed numbers rule that out."
+        return f"Another choice of {names} would change this verdict, but other printed numbers rule that out."
 
     def _cause(self) -> str:
         """The claim's `cause`, unless it was written for another rebuilt value."""

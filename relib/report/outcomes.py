@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,7 @@ class Outcome:
     def _is_truth(self) -> bool:
         return isinstance(self.value, bool | np.bool_ | Measure)
 
-    @property
+    @cached_property
     def extent(self) -> tuple[float, ...]:
         """The least and the greatest number in the value; nothing if it holds no number."""
         if isinstance(self.value, Measure):
@@ -101,7 +102,7 @@ class Outcome:
             return self.value.at_least, self.value.at_most
         return self.claim.allowed()
 
-    @property
+    @cached_property
     def side(self) -> str:
         """Where the value falls: "within" what the paper allows, "below" it, "above" it, or just "outside"."""
         if not self.extent:
