@@ -1,7 +1,7 @@
 """Time a full `relib build`, and each lesson's rerun beside its build: `python -m benchmarks.build [ROUNDS]`.
 
 Each build starts from a fresh copy of the notebooks and their data, with no figures, and is held to two cores where
-the system allows that. CPU time includes the kernels', and is not known on Windows.
+the system allows that.
 """
 
 import os
@@ -28,22 +28,16 @@ def on_two_cores() -> None:
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
 
 
-def clocks() -> tuple[float, float]:
-    """Wall-clock seconds, and the CPU seconds of the processes that this one has waited for."""
-    times = os.times()
-    return time.perf_counter(), times.children_user + times.children_system
-
-
-def time_build(folder: Path, *arguments: str) -> list[float]:
-    """The wall-clock and the CPU seconds of one build of the workbook in `folder`."""
+def time_build(folder: Path, *arguments: str) -> float:
+    """The seconds of one build of the workbook in `folder`."""
     environment = os.environ | {"PYTHONPATH": str(ROOT), "RELIB_WORKBOOK": str(folder)}
     pin = on_two_cores if hasattr(os, "sched_setaffinity") else None
-    before = clocks()
+    start = time.perf_counter()
     command = [sys.executable, "-m", "relib", "build", *arguments]
     done = subprocess.run(command, cwd=folder, env=environment, preexec_fn=pin, capture_output=True)
     if done.returncode:
         sys.exit(done.stderr.decode(errors="replace"))
-    return [end - start for start, end in zip(before, clocks())]
+    return time.perf_counter() - start
 
 
 def rows(rounds: int = ROUNDS) -> Iterator[list[str]]:
@@ -55,10 +49,8 @@ def rows(rounds: int = ROUNDS) -> Iterator[list[str]]:
                 shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__", ".*"))
             builds.append(time_build(folder))
             work = [str(len(list(folder.glob(files)))) for files in ("notebooks/*.ipynb", "figures/*/*.pdf")]
-    wall, cpu = zip(*builds)
-    yield ["Notebooks", "Figures", "Median (s)", "Range (s)", "CPU (s)"]
-    spread = f"{min(wall):.1f} to {max(wall):.1f}"
-    yield [*work, f"{statistics.median(wall):.1f}", spread, f"{statistics.median(cpu):.1f}"]
+    yield ["Notebooks", "Figures", "Median (s)", "Range (s)"]
+    yield [*work, f"{statistics.median(builds):.1f}", f"{min(builds):.1f} to {max(builds):.1f}"]
 
 
 def rerun_rows(rounds: int = ROUNDS) -> Iterator[list[str]]:
@@ -73,7 +65,7 @@ def rerun_rows(rounds: int = ROUNDS) -> Iterator[list[str]]:
             plt.close("all")
             with tempfile.TemporaryDirectory() as out:
                 shutil.copy(ROOT / "figures/claims.csv", out)
-                builds.append(time_build(ROOT, path.stem, "--out", out)[0])
+                builds.append(time_build(ROOT, path.stem, "--out", out))
         rerun, build = statistics.median(reruns), statistics.median(builds)
         yield [path.stem, f"{rerun:.1f}", f"{build:.1f}", f"{rerun / build:.2f}"]
 

@@ -11,6 +11,7 @@ from tqdm import tqdm
 from ..errors import InputError
 from ..locate import find_workbook, is_installed
 from . import claims, edits
+from .kernels import Kernels
 from .notebooks import choose_notebooks, code, modules_beside, notebook_bytes, read_notebook
 from .notices import notices, notices_in
 from .publish import check_writable, publish, turn_in
@@ -53,7 +54,8 @@ def build(
     with tempfile.TemporaryDirectory(prefix="relib-") as scratch:
         stage = Path(scratch)
         try:
-            _run(notebooks, settings | {"RELIB_OUT": scratch}, stage, out)
+            with Kernels(root / "notebooks", settings | {"RELIB_OUT": scratch}) as kernels:
+                _run(notebooks, kernels, stage, out)
         except NotebookError as error:
             _echo(notices(error.path.name, notebooks[error.path]))
             suspects = edits.describe(root, error.path, code(notebooks[error.path]), data)
@@ -74,7 +76,7 @@ def build(
     return out
 
 
-def _run(notebooks: Mapping[Path, NotebookNode], settings: Mapping[str, str], stage: Path, out: Path) -> None:
+def _run(notebooks: Mapping[Path, NotebookNode], kernels: Kernels, stage: Path, out: Path) -> None:
     rounds = {path: _round(path, notebook) for path, notebook in notebooks.items()}
     with tqdm(total=len(notebooks), unit="notebook", ascii=True) as bar:
 
@@ -87,7 +89,7 @@ def _run(notebooks: Mapping[Path, NotebookNode], settings: Mapping[str, str], st
         for number in sorted(set(rounds.values())):
             if ledger := _ledger(stage, out):
                 (stage / claims.LEDGER).write_bytes(ledger)  # where `read_ledger` looks during a build
-            run_all({path: notebooks[path] for path in notebooks if rounds[path] == number}, settings, report)
+            run_all({path: notebooks[path] for path in notebooks if rounds[path] == number}, kernels, report)
 
 
 def _round(path: Path, notebook: NotebookNode) -> int:

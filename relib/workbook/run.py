@@ -3,29 +3,24 @@
 import atexit
 import logging
 import os
-import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import suppress
 from pathlib import Path
 
 import nbformat
-import psutil
-from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError
 from nbformat import NotebookNode
 
+from .kernels import Kernels, kill
 from .notebooks import tags
 from .signals import held_back
 
 _CELL_SECONDS = 600
 _MOST_AT_ONCE = 4  # the longest notebook is over a quarter of the work, so more would only take memory
 _POLL_SECONDS = 0.1
-_DYING_SECONDS = 5
-_ENVIRONMENT = {"TQDM_DISABLE": "1", "OPENBLAS_NUM_THREADS": "1"}  # the notebooks fill the cores between them
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _CLOSING_CELL = """\
 import sys
@@ -43,18 +38,18 @@ class NotebookError(RuntimeError):
 
 
 def run_all(
-    notebooks: Mapping[Path, NotebookNode], settings: Mapping[str, str], report: Callable[[Path, NotebookNode], None]
+    notebooks: Mapping[Path, NotebookNode], kernels: Kernels, report: Callable[[Path, NotebookNode], None]
 ) -> None:
-    """Run the notebooks in place, each in its own folder, with `settings` added to its environment.
+    """Run the notebooks in place.
 
     `report` gets each notebook that has finished, with a closing cell in which relib names the unread inputs.
     The first failure, or a signal, ends every kernel.
     """
     longest_first = sorted(notebooks, key=lambda path: -path.stat().st_size)  # a figure adds to both size and time
-    managers = {path: _manager() for path in longest_first}
+    managers = {path: kernels.manager() for path in longest_first}
     # A signal that was raised at any moment could leave one of the pool's locks held for ever.
     with held_back() as stop_if_asked, ThreadPoolExecutor(_cores()) as pool:
-        jobs = {pool.submit(_run, path, notebooks[path], managers[path], settings): path for path in longest_first}
+        jobs = {pool.submit(_run, path, notebooks[path], managers[path], kernels): path for path in longest_first}
         try:
             while jobs:
                 finished = wait(jobs, _POLL_SECONDS, FIRST_COMPLETED).done
@@ -64,7 +59,7 @@ def run_all(
         finally:
             while running := [job for job in jobs if not (job.cancel() or job.done())]:
                 for job in running:  # again and again, since a kernel may still be starting
-                    _kill(managers[jobs[job]])
+                    kill(managers[jobs[job]])
                 wait(running, _POLL_SECONDS)
 
 
@@ -73,26 +68,7 @@ def _cores() -> int:
     return min(available or 1, _MOST_AT_ONCE)
 
 
-def _manager() -> AsyncKernelManager:
-    """A manager of a kernel that runs this Python, whatever kernels the machine has registered."""
-    return AsyncKernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-
-
-def _kill(manager: AsyncKernelManager) -> None:
-    """End a kernel with the processes that it started, and wait for that: a killed process takes a moment to go."""
-    if (process := getattr(manager.provisioner, "process", None)) is None:
-        return
-    deadline = time.monotonic() + _DYING_SECONDS
-    with suppress(psutil.NoSuchProcess):
-        kernel = psutil.Process(process.pid)
-        for member in [kernel, *kernel.children(recursive=True)]:
-            with suppress(psutil.NoSuchProcess):
-                member.kill()
-                while member.status() != psutil.STATUS_ZOMBIE and time.monotonic() < deadline:
-                    time.sleep(_POLL_SECONDS / 10)
-
-
-def _run(path: Path, notebook: NotebookNode, manager: AsyncKernelManager, settings: Mapping[str, str]) -> NotebookNode:
+def _run(path: Path, notebook: NotebookNode, manager: AsyncKernelManager, kernels: Kernels) -> NotebookNode:
     """Run one notebook from top to bottom, and then the closing cell, which it returns."""
     closing = nbformat.v4.new_code_cell(_CLOSING_CELL)
     place = "before its first cell"
@@ -117,7 +93,7 @@ def _run(path: Path, notebook: NotebookNode, manager: AsyncKernelManager, settin
     _clear_outputs(notebook)
     notebook.cells.append(closing)
     try:
-        client.execute(cwd=str(path.parent), env={**os.environ, **_ENVIRONMENT, **settings}, cleanup_kc=True)
+        client.execute(cwd=str(kernels.folder), env=kernels.environment, cleanup_kc=True)
     except CellExecutionError as error:
         raise NotebookError(path, f"failed {place}\n{error.ename}: {error.evalue}") from None
     except (CellTimeoutError, RuntimeError) as error:  # the second is a kernel that died, or never started

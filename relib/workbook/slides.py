@@ -18,6 +18,7 @@ from .documents import tools
 from .documents.parts import Part, Picture, linked_picture, read_parts
 from .documents.slide_layout import Slide
 from .documents.tree import Node, find, node, replaced, text_of, words
+from .kernels import Kernels
 from .notebooks import audit_start, choose_notebooks, is_check, is_solution, read_notebook
 from .notices import notices
 from .publish import check_writable
@@ -100,7 +101,8 @@ def _run_in_slide_style(notebooks: Mapping[Path, NotebookNode], root: Path, fold
             bar.update()
 
         try:
-            run_all(needed, settings, report)
+            with Kernels(root / "notebooks", settings) as kernels:
+                run_all(needed, kernels, report)
         except NotebookError as error:
             raise InputError(str(error)) from None
 

@@ -18,7 +18,7 @@ from small_workbooks import make_workbook, prose, saves, snapshot, write
 import relib
 from relib.cli import main
 from relib.errors import InputError
-from relib.workbook import claims, edits, publish, run
+from relib.workbook import claims, edits, kernels, publish, run
 from relib.workbook.build import build
 
 OLD_LEDGER = """\
@@ -157,17 +157,38 @@ def test_a_notebook_that_cannot_be_stored_holds_the_figures_back(root, capsys):
     assert "01.ipynb was saved during the build" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("may_fork", [True, False])
+def test_kernels_share_no_state(root, monkeypatch, may_fork):
+    monkeypatch.setattr(kernels, "_CAN_FORK", kernels._CAN_FORK and may_fork)
+    look = "import numpy as np, pandas as pd\nseen = hasattr(np, 'mark'), pd.get_option('display.max_columns')"
+    cells = [look, "np.mark = 1\nimport beside"]
+    make_workbook(root, {f"{n}": [*cells, saves(f"{n}.txt", "[seen, np.random.rand()]")] for n in (1, 2, 3)})
+    write(root / "notebooks/beside.py", "")
+    assert main(["build"]) == 0
+    results = {path.read_text() for path in root.glob("figures/*.txt")}
+    assert len(results) == 3 and all(result.startswith("[(False, 20), ") for result in results)
+
+
+def build_command(may_fork):
+    choose = f"from relib.workbook import kernels; kernels._CAN_FORK &= {may_fork}"
+    return [sys.executable, "-c", f"{choose}; import runpy; runpy.run_module('relib', run_name='__main__')", "build"]
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("send, number", [("killpg", signal.SIGINT), ("kill", signal.SIGTERM)])
-def test_a_signal_ends_the_build_with_its_kernels(root, send, number):
+@pytest.mark.parametrize(
+    "send, number, may_fork",
+    [("killpg", signal.SIGINT, True), ("kill", signal.SIGTERM, True), ("killpg", signal.SIGINT, False)],
+)
+def test_a_signal_ends_the_build_with_its_kernels(root, send, number, may_fork):
     stubborn = "import signal, subprocess, sys; signal.signal(2, signal.SIG_IGN); signal.signal(15, signal.SIG_IGN)"
     helper = "helper = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(600)'])"
     busy = [saves("a/fig.pdf", "'new'"), stubborn, helper, f"open('../../begun', 'w')\n{wait_for('never')}"]
     make_workbook(root, {"00": ["read_ledger()"], "01": busy})
     write(root / "figures/a/fig.pdf", "old")
     before = snapshot(root)
-    command = [sys.executable, "-m", "relib", "build"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+    with subprocess.Popen(
+        build_command(may_fork), stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as process:
         try:
             while not (root.parent / "begun").exists():
                 assert process.poll() is None
@@ -183,10 +204,12 @@ def test_a_signal_ends_the_build_with_its_kernels(root, send, number):
     assert snapshot(root) == before
 
 
-def test_a_kernel_that_dies_while_starting_leaves_no_traceback(root):
+@pytest.mark.parametrize("may_fork", [True, False])
+def test_a_kernel_that_dies_while_starting_leaves_no_traceback(root, monkeypatch, may_fork):
     make_workbook(root, {"01": ["1"]})
-    write(root / "notebooks/ipykernel_launcher.py", "")  # it hides the real one
-    done = subprocess.run([sys.executable, "-m", "relib", "build"], capture_output=True, text=True)
+    write(root.parent / "site/sitecustomize.py", "import os\nif 'RELIB_OUT' in os.environ: os._exit(1)")
+    monkeypatch.setenv("PYTHONPATH", str(root.parent / "site"), prepend=os.pathsep)
+    done = subprocess.run(build_command(may_fork), capture_output=True, text=True)
     assert done.returncode == 1 and "01.ipynb failed before its first cell" in done.stderr
     assert "Traceback" not in done.stderr
 
@@ -288,7 +311,7 @@ def test_a_mistyped_workbook_is_an_error(root, monkeypatch, capsys, folder, caus
     assert main(["build"]) == 1 and re.search(f"RELIB_WORKBOOK.*{cause}", capsys.readouterr().err)
 
 
-@pytest.mark.parametrize("number, status", [(1, 0), (2, 0), (3, 1)])
+@pytest.mark.parametrize("number, status", [(1, 0), (2, 0), (3, 0), (4, 1)])
 def test_data_formats(root, number, status):
     write(root / "data/workbook.toml", f"format = {number}\n")
     assert main(["new", "copy", "--from", "."]) == status

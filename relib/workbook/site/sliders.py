@@ -8,6 +8,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 from tqdm import tqdm
 
+from ..kernels import Kernels
 from ..notebooks import marks, tags
 from ..run import NotebookError, run_all
 
@@ -28,7 +29,8 @@ def draw_frames(root: Path, notebooks: Mapping[Path, NotebookNode]) -> None:
 
         while runs:
             try:
-                run_all(dict(runs), {"RELIB_WORKBOOK": str(root), "RELIB_FRAMES": "1"}, collect)
+                with Kernels(root / "notebooks", {"RELIB_WORKBOOK": str(root), "RELIB_FRAMES": "1"}) as kernels:
+                    run_all(dict(runs), kernels, collect)
             except NotebookError as error:  # its kernel died, which has stopped the others too
                 _warn(f"{error}\nSo its sliders will not move.")
                 del runs[error.path]
