@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - cloudpickle>=3.0
+  - contourpy>=1.2
   - docutils>=0.21
   - fonttools>=4.50
   - ipykernel>=6.29
@@ -13,6 +14,7 @@ dependencies:
   - jupyter_client>=8.6
   - jupyter_core>=5.8
   - jupyterlab>=4.2
+  - lxml>=5.0
   - matplotlib-base>=3.10
   - myst-nb>=1.4
   - nbclient>=0.10
