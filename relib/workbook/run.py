@@ -78,7 +78,7 @@ def _run(path: Path, notebook: NotebookNode, manager: AsyncKernelManager, kernel
         first_line = cell.source.partition("\n")[0]
         place = "after its last cell" if cell is closing else f"in cell {cell_index + 1} ({first_line})"
 
-    ensure_event_loop(prefer_selector_loop=True)  # on Windows, pyzmq warns of any other kind
+    loop = ensure_event_loop(prefer_selector_loop=True)  # on Windows, pyzmq warns of any other kind
     client = NotebookClient(
         notebook,
         km=manager,
@@ -100,6 +100,7 @@ def _run(path: Path, notebook: NotebookNode, manager: AsyncKernelManager, kernel
         raise NotebookError(path, f"failed {place}\n{error}") from None
     finally:
         notebook.cells.pop()
+        loop.close()
         # If a kernel dies while starting, nbclient tidies up but keeps its exit hook, which then prints a traceback.
         atexit.unregister(client._cleanup_kernel)
     _make_fit_to_store(notebook)
