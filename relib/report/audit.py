@@ -112,9 +112,9 @@ class Audit:
         return assumed, results
 
     def rows(self, judgements: Mapping[str, Judgement]) -> dict[str, dict[str, str]]:
-        """The ledger's rows for these claims."""
+        """The ledger's rows for these claims. A remark on a table counts these alone, whichever cells have run."""
         tables: dict[str, list[Judgement]] = {}
-        for judgement in self.judgements.values():
+        for judgement in judgements.values():
             if judgement.kind == "number" and judgement.verdict == "undetermined":
                 tables.setdefault(judgement.claim.where, []).append(judgement)
         remarks = {each.claim.id: _apart(where, table) for where, table in tables.items() for each in table}
