@@ -185,8 +185,11 @@ class Lesson(Folder):
             text = f"Exercise {exercise}: {given:.6g} is noted. Save the notebook before you hand it in."
             about = {"exercise": exercise, "answer": given if np.isfinite(given) else str(given)}
             display({"text/plain": text}, metadata={"relib": about}, raw=True)
-        elif answer is solution:  # its value would show under the folded cell
-            print(f"Exercise {exercise}: this is the solution's own answer, so it is right.")
+        elif answer is solution:  # its value would show under the folded cell, so only the book and the site give it
+            text = f"Exercise {exercise}: this is the solution's own answer, so it is right."
+            rounded = float(f"{given:.3g}")
+            about = {"solution": f"The answer to exercise {exercise} is {rounded:g}."}
+            display({"text/plain": text}, metadata={"relib": about}, raw=True)
         elif solution is None and not self._has_inputs_of(entry, exercise):
             print(
                 f"Exercise {exercise}: the stored answer is for other inputs. Run the solution's cell, if it is here."

@@ -16,6 +16,8 @@ from relib import InputError
 from relib.report import Table, save_figure, subplots
 from relib.workbook.book import write_book
 from relib.workbook.documents import tools
+from relib.workbook.documents.measures import Grid, lines
+from relib.workbook.documents.tree import node, words
 
 needs_tools = pytest.mark.skipif(not shutil.which("pandoc"), reason="needs pandoc")
 MARKUP = '#panic("x") @ref <b>bold</b> [a] \\ // ~ _a'
@@ -58,6 +60,23 @@ def test_lessons_then_audits_then_solutions(pages_of):
     assert "in_sight" in alpha and "unfolded" in alpha and "folded =" not in alpha and "secret" not in alpha
     assert "𝛽" in alpha and "frac" not in alpha and "What held of Beta" in second_audit
     assert re.search("Alpha.*secret_Alpha.*secret output.*secret discussion.*is right.*Beta", solutions)
+
+
+@needs_tools
+def test_the_solutions_give_the_answer_that_the_notebook_holds_back(pages_of):
+    check = shown({"text/plain": "so it is right"}, relib={"solution": "The answer is 4.88."})
+    notebooks = {"01_a": [prose("# Alpha"), code("check()", "check", outputs=[check])]}
+    assert "The answer is 4.88." in pages_of(notebooks)[-1]
+    assert "4.88" not in " ".join(pages_of(notebooks, student=True))
+
+
+def test_a_column_with_one_long_cell_is_not_starved():
+    def cell(text):
+        return [node("Plain", words(text))]
+
+    sentence = "a plain sentence of short words " * 4
+    grid = Grid([], [[cell(sentence if row == 0 else "no"), cell(sentence)] for row in range(25)])
+    assert lines(sentence, grid.columns(40)[0]) <= 12  # one word to a line would be 24
 
 
 @needs_tools

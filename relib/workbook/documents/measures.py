@@ -1,5 +1,6 @@
 """Estimates of the room that text and tables need, in ems, which serve to choose their type and their columns."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +26,7 @@ def _letter_width(letter: str) -> float:
 
 def as_set(tree: Any) -> str:
     """The text, with about one character for each symbol of a formula."""
-    symbols = replaced(tree, "Math", lambda math: [node("Str", re.sub("[{}_^]", "", _TEX.sub("x", math["c"][1])))])
+    symbols = replaced(tree, "Math", lambda tex: [node("Str", re.sub("[{}_^]", "", _TEX.sub("x", tex["c"][1])))])
     return text_of(symbols)
 
 
@@ -76,8 +77,9 @@ class Grid:
                 most[place] = max(most[place], least[place], (PADDING + width(text)) / span)
         if sum(most) <= room:
             return most
-        # Rows are lowest when each column's width is in proportion to its text. Bisection finds the proportion.
-        amounts = [1 + sum(width(as_set(cell)) for cell in cells) for cells in zip(*self.head[-1:], *self.body)]
+        # Widths are in proportion to the text, and bisection finds the proportion. The root of the sum of squares
+        # gives room to a column that has one long cell among short ones, where the plain sum would starve it.
+        amounts = [math.hypot(1, *map(width, map(as_set, cells))) for cells in zip(*self.head[-1:], *self.body)]
         low, high, widths = 0.0, max(most), least
         for _ in range(30):
             middle = (low + high) / 2

@@ -72,6 +72,8 @@ def _parts_of(notebook: NotebookNode, index: int) -> Iterator[Part]:
             part.kind, part.picture = "figure", picture
             part.name, part.caption = figures.get(place, ("", ""))
             part.pixels = width if isinstance(width := output.metadata.get("image/png", {}).get("width"), int) else None
+        elif "solution" in noted:
+            part.blocks = [_listing(noted["solution"])]
         elif text := data.get("text/markdown") or data.get("text/latex"):
             part.source = "markdown", _as_in_jupyter(text)
         elif "text/html" in data and "<script" not in data["text/html"]:

@@ -68,6 +68,8 @@ class NotebookPage:
             return output
         if "frames" in (slider := marks(output).get("slider", {})):
             return _display({"text/html": self.contents.place(slider_html(slider, self.contents))})
+        if "solution" in marks(output):
+            return _display({"text/plain": marks(output)["solution"]})
         data = {form: value for form, value in output.data.items() if form in _SHOWN}
         if "text/html" in data and not shows_something(clean(data["text/html"])):
             del data["text/html"]
