@@ -146,6 +146,7 @@ def test_the_search_index_has_sections_with_no_tex_and_no_solution(site, pages):
     assert "sqrt" not in beam["Step 1. The beam's β | index"]["text"]
     last = str(beam["Step 2. As first released"])
     assert "Old one" in last and not any(secret in last for secret in ("answer = 42", "worked result", "discussion"))
+    assert "Download" not in str(beam) and "PDF" not in last
     assert "relib.form" in [section["title"] for section in sections]
 
 

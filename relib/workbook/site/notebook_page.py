@@ -35,12 +35,8 @@ class NotebookPage:
         ]
         if not has_title(self.notebook):
             cells.insert(0, nbformat.v4.new_markdown_cell(f"# {title(self.notebook, self.path.stem)}"))
-        cells.insert(1, nbformat.v4.new_markdown_cell(self._aside(files_line(self.path, self.notebook))))
+        cells.insert(1, nbformat.v4.new_markdown_cell(_aside(files_line(self.path, self.notebook))))
         return nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata={"language_info": _LANGUAGE}))
-
-    def _aside(self, line: str) -> str:
-        """Markdown for a line of links, which is small on screen, and is not printed."""
-        return "\n\n".join([self.contents.place('<div class="files">'), line, self.contents.place("</div>")])
 
     def _code(self, cell: NotebookNode) -> NotebookNode:
         shown = nbformat.v4.new_code_cell(cell.source, outputs=self._outputs(cell))
@@ -58,7 +54,7 @@ class NotebookPage:
         for place, name, caption in figures_in(cell, self.notebook):
             html = figure_html(stored[place].data["image/png"], caption, _width(stored[place]), self.contents)
             groups[place] = [_display({"text/html": self.contents.place(html)})]
-            links = _display({"text/markdown": self._aside(self.files.figure_links(name))})
+            links = _display({"text/markdown": _aside(self.files.figure_links(name))})
             groups[min(place + 1, len(stored) - 1)].append(links)  # the caption is the next output
         return [output for group in groups for output in group]
 
@@ -79,6 +75,11 @@ class NotebookPage:
         if width := _width(output):
             shown.metadata["image/png"] = {"width": width}
         return shown
+
+
+def _aside(line: str) -> str:
+    """Markdown for a line of links, which is small on screen, and is neither printed nor searched."""
+    return markdown.fenced("{container} files", f"\n{line}")
 
 
 def _display(data: dict[str, str]) -> NotebookNode:
