@@ -48,7 +48,7 @@ def run_all(
     longest_first = sorted(notebooks, key=lambda path: -path.stat().st_size)  # a figure adds to both size and time
     managers = {path: kernels.manager() for path in longest_first}
     # A signal that was raised at any moment could leave one of the pool's locks held for ever.
-    with held_back() as stop_if_asked, ThreadPoolExecutor(_cores()) as pool:
+    with held_back() as stop_if_asked, ThreadPoolExecutor(_at_once()) as pool:
         jobs = {pool.submit(_run, path, notebooks[path], managers[path], kernels): path for path in longest_first}
         try:
             while jobs:
@@ -63,9 +63,9 @@ def run_all(
                 wait(running, _POLL_SECONDS)
 
 
-def _cores() -> int:
+def _at_once() -> int:
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(available or 1, _MOST_AT_ONCE)
+    return min((available or 1) + 1, _MOST_AT_ONCE)  # one more keeps the cores busy while a kernel starts or ends
 
 
 def _run(path: Path, notebook: NotebookNode, manager: AsyncKernelManager, kernels: Kernels) -> NotebookNode:

@@ -131,8 +131,8 @@ def test_each_kernel_is_driven_by_a_loop_that_pyzmq_accepts_on_windows(root, mon
     assert thread is not threading.main_thread() and kind == {"prefer_selector_loop": True}
 
 
-def test_on_one_core_the_longest_goes_first_and_the_overview_last(root, monkeypatch):
-    monkeypatch.setattr(run, "_cores", lambda: 1)
+def test_one_at_a_time_the_longest_goes_first_and_the_overview_last(root, monkeypatch):
+    monkeypatch.setattr(run, "_at_once", lambda: 1)
     lengths = {"00": 900, "01": 0, "02": 500}
     note = "print({!r}, file=open('order', 'a'), flush=True)"
     make_workbook(root, {name: [note.format(name), prose("x" * length)] for name, length in lengths.items()})
@@ -142,7 +142,7 @@ def test_on_one_core_the_longest_goes_first_and_the_overview_last(root, monkeypa
 
 @pytest.mark.parametrize("accident, cause", [("1 / 0", "ZeroDivisionError"), ("os._exit(1)", "Kernel died")])
 def test_a_failure_stops_the_others_and_changes_nothing(root, capsys, monkeypatch, accident, cause):
-    monkeypatch.setattr(run, "_cores", lambda: 3)
+    monkeypatch.setattr(run, "_at_once", lambda: 3)
     failing = [saves("a/fig.pdf", "'new'"), accident]
     make_workbook(root, {"00": ["read_ledger()"], "01": failing, "02": [wait_for("never")]})
     write(root / "figures/a/fig.pdf", "old")
