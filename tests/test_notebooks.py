@@ -68,8 +68,9 @@ def test_a_folded_solution_gives_nothing_away(stem):
     assert len(solutions) >= 3 and all(is_folded(cell) and not cell.get("outputs") for cell in solutions)
     first_lines = [cell.source.split("\n")[0] for cell in solutions]  # JupyterLab shows these
     assert all(re.fullmatch(r"(# Solution to|\*\*Discussion of) exercise \d+\**", line) for line in first_lines)
-    checks = [output.text for cell in cells(stem, "code") if is_check(cell) for output in cell.outputs]
-    assert checks and all(re.fullmatch(r"(Exercise \d+: \D+ is right\.\n)+", text) for text in checks)
+    checks = [output.data for cell in cells(stem, "code") if is_check(cell) for output in cell.outputs]
+    assert checks and all(list(shown) == ["text/plain"] for shown in checks)
+    assert all(re.fullmatch(r"Exercise \d+: \D+ is right\.", shown["text/plain"]) for shown in checks)
 
 
 @every_notebook

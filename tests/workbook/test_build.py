@@ -123,8 +123,13 @@ def test_a_style_is_checked_first_and_reaches_the_kernels(root):
 
 
 def test_each_kernel_is_driven_by_a_loop_that_pyzmq_accepts_on_windows(root, monkeypatch):
-    asked = []
-    monkeypatch.setattr(run, "ensure_event_loop", lambda **kind: asked.append((threading.current_thread(), kind)))
+    asked, ensure_event_loop = [], run.ensure_event_loop
+
+    def watched(**kind):
+        asked.append((threading.current_thread(), kind))
+        return ensure_event_loop(**kind)
+
+    monkeypatch.setattr(run, "ensure_event_loop", watched)
     make_workbook(root, {"01": ["1"]})
     assert main(["build"]) == 0
     ((thread, kind),) = asked

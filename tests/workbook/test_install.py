@@ -211,4 +211,4 @@ def test_a_wheel_makes_a_site_and_a_student_edition_that_builds(tmp_path, monkey
     verdicts = [pd.read_csv(folder / "claims.csv", index_col="id").verdict for folder in (built, stored)]
     assert verdicts[0].equals(verdicts[1])
     for text in texts(every_notebook(copy)):
-        assert "not answered yet" in text and "is right.\\n" not in text
+        assert "not answered yet" in text and "so it is right" not in text and "The answer to exercise" not in text

@@ -23,7 +23,8 @@ def test_the_shipped_student_edition_has_no_solutions(tmp_path):
         teachers, students = (nbformat.read(folder / "notebooks" / path.name, 4) for folder in (ROOT, tmp_path))
         solutions = {cell.source for cell in teachers.cells if "solution" in cell.metadata.get("tags", [])}
         assert solutions and not solutions & {cell.source for cell in students.cells}
-        assert "is right.\\n" not in nbformat.writes(students)
+        for giveaway in ("so it is right", "The answer to exercise"):
+            assert giveaway in nbformat.writes(teachers) and giveaway not in nbformat.writes(students)
 
 
 @pytest.fixture
