@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import ConvergenceError, InputError
 from .assumptions import Alternative, Field, Tracker
-from .changes import described
+from .changes import described, field_of
 from .claims import Claim
 from .inputs import Inputs
 from .ledger import AS_ASSUMED, VERDICTS, Judgement, outcome
@@ -68,8 +68,8 @@ class Audit:
 
     def refit(self, fit: Callable[[], Mapping[str, object]], inputs: Inputs) -> Table:
         """Give each alternative that reaches `fit` its own values of the calibrated inputs, and list them."""
-        stored = {key: inputs._read(*_field(key)) for key in fit()}
-        fields = {_field(key) for key in stored}
+        stored = {key: inputs._read(*field_of(key)) for key in fit()}
+        fields = {field_of(key) for key in stored}
         for alternative in inputs._alternatives:
             for field in fields:
                 alternative.refitted.pop(field, None)
@@ -81,7 +81,7 @@ class Audit:
         fits = {"As assumed": assumed}
         for alternative, result in results.items():
             if result is not None:
-                alternative.refitted.update({_field(key): _plain(value) for key, value in result.items()})
+                alternative.refitted.update({field_of(key): _plain(value) for key, value in result.items()})
                 fits[str(alternative)] = result
         self._forget_results()
         return Table(
@@ -141,11 +141,6 @@ class Audit:
         if judgement.as_assumed == "agrees":
             return any(not each.holds for each in outcomes)
         return judgement.as_assumed == "near" and any(not (each.holds or each.is_near) for each in outcomes)
-
-
-def _field(key: str) -> Field:
-    name, _, field = key.partition(".")
-    return name, field or "value"
 
 
 def _plain(value: object) -> float | list[float]:

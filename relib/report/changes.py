@@ -32,6 +32,12 @@ def key_of(name: str, field: str) -> str:
     return name if field == "value" else f"{name}.{field}"
 
 
+def field_of(key: str) -> Field:
+    """The reverse of `key_of`."""
+    name, _, field = key.partition(".")
+    return name, field or "value"
+
+
 def resolve(changes: Mapping[str, object], entries: Mapping[Field, Mapping[str, Any]]) -> dict[Field, object]:
     """Each change by the field that it names, in the unit of that field's entry."""
     if not isinstance(changes, Mapping):

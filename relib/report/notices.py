@@ -16,7 +16,6 @@ from IPython.display import display
 
 STALE = "The text no longer matches:"
 WARNING = "Warning:"
-PREFIXES = (STALE, WARNING)
 
 _BOX = '<p class="tex2jax_ignore mathjax_ignore" style="background-color:#fff3cd;color:#000;padding:0.5em">{}</p>'
 

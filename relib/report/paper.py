@@ -15,7 +15,7 @@ from .ledger import Judgement, outcome
 from .lesson import Lesson
 from .notices import STALE as STALE
 from .outcomes import Rebuilt
-from .tables import Table, csv_text, for_excel
+from .tables import Table, records_csv
 
 
 class Paper(Lesson):
@@ -76,7 +76,9 @@ class Paper(Lesson):
         """
         if not self._skips_audit():
             caption = "The calibrated inputs, fitted again under each alternative that bears on them."
-            self.table(self._audit.refit(fit, self.inputs), f"refit_{next(iter(fit())).replace('.', '_')}", caption)
+            fits = self._audit.refit(fit, self.inputs)
+            first_input = fits.to_frame().columns[1]  # after the column that names the alternative
+            self.table(fits, f"refit_{first_input.replace('.', '_')}", caption)
 
     def assumptions(self, si: Callable[[Any, str], tuple[Any, str]] | None = None) -> None:
         """Show every input with its status, its reason and its alternatives. A build saves the table as `inputs`.
@@ -152,8 +154,7 @@ class Paper(Lesson):
         judgements = {key: Judgement(outcome(claim, skipped)) for key, claim in self._claims.items()} | self._judgements
         if not (rows := self._audit.rows(judgements)):
             raise InputError(f"{self.folder / 'printed.toml'} has no claims")
-        columns = next(iter(rows.values()))
-        self._write("claims.csv", for_excel(csv_text([columns, *(row.values() for row in rows.values())])))
+        self._write("claims.csv", records_csv(rows.values()))
         caption = "The verdicts on what the source claims, and how the same claims compare under our assumptions alone."
         self.table(tally(rows), "verdicts", caption, ".0f")
         # A build warns after the last cell instead, and the first notebooks go on to read inputs after this one.

@@ -4,7 +4,7 @@ import csv
 import html
 import io
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -33,6 +33,13 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 def for_excel(text: str) -> bytes:
     """UTF-8, marked as such where it matters: without the mark, Excel reads Greek in the local code page."""
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def records_csv(records: Collection[Mapping[str, object]]) -> bytes:
+    """A CSV file with a row for each record, and a column for each name that any of them has."""
+    columns = list(dict.fromkeys(column for record in records for column in record))
+    rows = [[record.get(column, "") for column in columns] for record in records]
+    return for_excel(csv_text([columns, *rows]))
 
 
 def _inert(text: str) -> str:

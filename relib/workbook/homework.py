@@ -19,11 +19,11 @@ from tqdm.auto import tqdm
 
 from ..errors import ConvergenceError, InputError
 from ..locate import MARKER, find_workbook
-from ..report.changes import key_of
+from ..report.changes import field_of, key_of
 from ..report.exercises import tolerance
 from ..report.paper import Paper
 from ..report.session import Collection, collecting
-from ..report.tables import csv_text, for_excel
+from ..report.tables import records_csv
 from .class_list import folder_name, read_class_list, read_text, without_guard
 from .notebooks import choose_notebooks, modules_beside, notebook_bytes, papers, read_notebook, section
 from .publish import check_writable, publish
@@ -65,9 +65,7 @@ def set_homework(name: str, students: Path, out: Path) -> str:
         if student not in kept:
             folder = out / STUDENTS / folder_name(student)
             files |= {folder / file: content for file, content in _handout(path, notebook, paper, student, changes)}
-    columns = list(dict.fromkeys(column for row in key.values() for column in row))
-    rows = [[row.get(column, "") for column in columns] for row in key.values()]
-    publish(files | {out / KEY: for_excel(csv_text([columns, *rows]))})
+    publish(files | {out / KEY: records_csv(key.values())})
     left = f" {len(kept)} had a folder already, and those are untouched." if kept else ""
     return f"Set homework for {len(names) - len(kept)} in {out / STUDENTS}.{left} Keep {out / KEY} to yourself."
 
@@ -162,8 +160,8 @@ def _own_notebook(notebook: NotebookNode, paper: Paper, student: str, changes: M
     entries = paper.inputs._changeable()
     table = ["**Your inputs.** They are in force in every cell.", "", "| Name | Meaning | Value |", "|---|---|---|"]
     for key, value in changes.items():
-        entry, _, field = key.partition(".")
-        about = entries[entry, field or "value"]
+        entry, field = field_of(key)
+        about = entries[entry, field]
         meaning, unit = about.get("meaning", entry).replace("|", "/"), "" if field == "cov" else about["unit"]
         table.append(f"| `{key}` | {meaning}{': its c.o.v.' * (field == 'cov')} | {value:g} {unit} |")
     if exercises := section(own, EXERCISES):

@@ -11,7 +11,7 @@ from nbformat import NotebookNode
 
 from ..errors import InputError
 from ..report.exercises import is_right
-from ..report.tables import csv_text, for_excel
+from ..report.tables import records_csv
 from .class_list import folder_name
 from .homework import KEY, LESSON, STUDENT, STUDENTS, read_key
 from .notebooks import marks, read_notebook
@@ -48,10 +48,7 @@ def mark(folder: Path) -> str:
             else:
                 unowned_files.append(str(path))
     rows = [_row(row, handed_in.get(row[STUDENT], []), folder / KEY) for row in key]
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    publish(
-        {folder / MARKS: for_excel(csv_text([columns, *([row.get(name, "") for name in columns] for row in rows)]))}
-    )
+    publish({folder / MARKS: records_csv(rows)})
     remarked = sum(bool(row["Remarks"]) for row in rows)
     unowned = (
         f" These belong to nobody in the key, and are not marked: {', '.join(unowned_files)}." if unowned_files else ""

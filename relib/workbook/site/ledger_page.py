@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-from ...report.ledger import VERDICTS
+from ...report.ledger import AS_ASSUMED, VERDICTS
 from ..claims import LEDGER, Row, by_paper, kind, read_rows
 from .contents import Contents, Page
 from .markdown import link, table, text
@@ -15,7 +15,6 @@ name leads to the place that does so. A verdict weighs every plausible assumptio
 compares under the workbook's own. A row marked *ours* checks our own reading, and says nothing about the source.
 [The manual](docs/data.md) explains the verdicts."""
 _TALLIED = {"number": "Numbers", "conclusion": "Conclusions"}
-_AS_ASSUMED = ("agrees", "near", "misses")
 # workbook.js makes this work.
 _FILTER = """\
 <form id="ledger-filter">
@@ -32,7 +31,7 @@ def ledger_page(root: Path, origins: Origins, contents: Contents) -> Page:
     blocks = ["# The ledger", _OPENING]
     if papers:
         blocks.append(f"The same rows are in {link(LEDGER, contents.offer(root, path))}, for a spreadsheet.")
-        options = ["".join(f"<option>{word}</option>" for word in words) for words in (VERDICTS, _AS_ASSUMED)]
+        options = ["".join(f"<option>{word}</option>" for word in words) for words in (VERDICTS, AS_ASSUMED)]
         blocks.append(contents.place(_FILTER.format(*options)))
     else:
         blocks.append("There is no ledger yet: `relib build` writes it.")
@@ -76,7 +75,7 @@ def _cells(row: Row, step: Step | None, contents: Contents) -> list[str]:
     if row.get("low") != row.get("high"):
         rebuilt.append(f"*range:* {shown('low')} to {shown('high')}")
     verdict = [coloured("verdict", VERDICTS) + (" (*ours*)" if kind(row) == "ours" else "")]
-    if assumed := coloured("as_assumed", _AS_ASSUMED):
+    if assumed := coloured("as_assumed", AS_ASSUMED):
         verdict.append(f"*as assumed:* {assumed}")
     verdict += [shown("hinges_on", "*depends on:* {}"), shown("note")]
     return ["<br>".join(filter(None, lines)) for lines in (claim, printed, rebuilt, verdict)]
