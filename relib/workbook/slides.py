@@ -123,7 +123,7 @@ def _slides(path: Path, notebook: NotebookNode, figures: Path) -> list[Slide]:
         prose = replaced(prose, "Link", lambda link: link["c"][1])
         for level, _, heading in (header["c"] for header in prose if header["t"] == "Header"):
             if index == 0 and level == 1:
-                slides[0].title = heading
+                slides[0].title, slides[0].content = heading, _opening_question(prose)
             elif level <= 2:
                 notes = waiting
         prose = [block for block in prose if block["t"] != "Header"]
@@ -136,6 +136,12 @@ def _slides(path: Path, notebook: NotebookNode, figures: Path) -> list[Slide]:
             notes += prose
     slides[-1].notes += waiting
     return slides
+
+
+def _opening_question(prose: list[Node]) -> list[Node | Picture]:
+    """The words in bold with which a lesson's first paragraph begins, if it has any."""
+    first = next(find(prose, "Para"), None)
+    return [node("Plain", first["c"][0]["c"])] if first and first["c"][0]["t"] == "Strong" else []
 
 
 def _given_title(cell: NotebookNode) -> list[Node]:
@@ -174,8 +180,7 @@ def _sharpest(figure: Part, folder: Path) -> Picture:
 
 
 def _table_and_note(blocks: list[Node]) -> Iterator[Node]:
-    """A table without its caption, for which the slide's title stands. A note under it stays, in small type."""
-    tables = list(find(blocks, "Table"))
-    yield from tables
-    if blocks[-1]["t"] == "Para" and text_of(blocks[-1]):
-        yield node("Div", [["", ["note"], []], [blocks[-1]]])
+    """A table, and under it in small type its caption and its note, which say what the numbers are."""
+    yield from find(blocks, "Table")
+    if paragraphs := [block for block in blocks if block["t"] == "Para" and text_of(block)]:
+        yield node("Div", [["", ["note"], []], replaced(paragraphs, "Emph", lambda emphasis: emphasis["c"])])

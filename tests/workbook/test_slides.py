@@ -48,7 +48,7 @@ def said(slide):
 def test_marked_prose_is_shown_and_the_rest_is_said(slides_of):
     title, margin, question = slides_of(
         [
-            prose("# The lesson\n\nThe opening."),
+            prose("# The lesson\n\n**How safe?** The opening."),
             prose("## Step 1\n\nBefore."),
             marked(
                 prose("The margin:\n\n$$g = \\frac{R}{S}$$\n\n- $P_f$ is small\n\n| a |\n|--|\n| <b>c |"),
@@ -62,7 +62,8 @@ def test_marked_prose_is_shown_and_the_rest_is_said(slides_of):
         ]
     )
     assert [slide.shapes.title.text for slide in (title, margin, question)] == ["The lesson", "A <i>", "Step 2"]
-    assert (said(title), said(question)) == (["The opening."], ["Leading in."])
+    assert (said(title), said(question)) == (["How safe? The opening."], ["Leading in."])
+    assert [shape.text for shape in title.shapes] == ["The lesson", "How safe?"]
     assert said(margin)[:2] == ["Before.", "The margin:"] and said(margin)[-1] == "After."
     assert shown(margin) == "A <i>Pf is smalla<b>c" and shown(question) == "Step 2Question. Why?"
     xml = etree.tostring(margin.element, encoding="unicode")
@@ -92,7 +93,7 @@ def test_figures_are_drawn_again_in_the_slide_style(slides_of, tmp_path, capsys)
     )
     assert wide.shapes.title.text == "It rises" and said(wide) == ["A caption. It rises."]
     assert wide.shapes[-1].width.mm == approx(322, rel=0.01) and wide.shapes[-1].image.size[0] == approx(3803, abs=1)
-    assert shown(table) == "It is safeβ3.5" and plain.shapes[-1].image.size[0] > 900
+    assert shown(table) == "It is safeβ3.5A table. It is safe." and plain.shapes[-1].image.size[0] > 900
     assert capsys.readouterr().err.count("had to shrink") == 1 and not (tmp_path / "figures").exists()
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from lxml import etree
 from pptx import Presentation
+from pptx.enum.text import PP_ALIGN
 from pptx.util import Pt
 
 from . import tools
@@ -24,6 +25,7 @@ _NAMESPACES = {
 _THEME = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/theme"
 _RETHEMED = {b'"Calibri"': b'"Arial"', b"4F81BD": b"005A8C"}  # a font that every machine has the widths of, and blue
 _TITLE_TYPE, _TITLE_TOP = 28, 14
+_OPENING = (110, 120, 36), (240, 200, 24)  # the top, height and type of the first slide's title and subtitle
 _EQUATION_DPI = 250
 _EQUATION_PAGE = f"""
 #set page(width: auto, height: auto, margin: 2pt, fill: none)
@@ -40,15 +42,14 @@ def write_deck(opening: Slide, slides: list[Slide], name: str) -> bytes:
             layout = Layout(equations, f'{name}, slide "{text_of(slide.title)}"')
             first, *further = layout.pages(slide.content)
             pages += [(slide, first), *((Slide(slide.title + words(" (continued)")), page) for page in further)]
-        meta = {"title": node("MetaInlines", opening.title)}
+        meta = {"title": node("MetaInlines", opening.title), "subtitle": node("MetaBlocks", opening.content)}
         draft = Path(scratch, "draft.pptx")
         blocks = [block for slide, pieces in pages for block in _drafted(slide, pieces)]
         tools.write(_for_pandoc(blocks), "pptx", "--slide-level", "1", "--sandbox", "--output", str(draft), meta=meta)
         deck = Presentation(str(draft))
     _restyle(deck)
     title_slide, *drafted = deck.slides
-    for shape in list(title_slide.placeholders)[1:]:  # the empty subtitle and date
-        shape.element.getparent().remove(shape.element)
+    _arrange_opening(title_slide)
     _add_notes(title_slide, opening.notes)
     for slide, pieces in pages:
         page = drafted.pop(0)
@@ -110,6 +111,20 @@ def _restyle(deck: Any) -> None:
     theme = master.part.part_related_by(_THEME)
     for old, new in _RETHEMED.items():
         theme.blob = theme.blob.replace(old, new)
+
+
+def _arrange_opening(page: Any) -> None:
+    """Set the title over the subtitle, and take out what is empty, such as the date."""
+    for shape, (top, height, size) in zip(list(page.placeholders), _OPENING):
+        shape.left, shape.top, shape.width, shape.height = map(Pt, (2 * MARGIN, top, WIDTH - 2 * MARGIN, height))
+        _set_type(shape.element, size)
+        for paragraph in shape.text_frame.paragraphs:
+            paragraph.alignment = PP_ALIGN.LEFT
+    for colour in _find(page.slide_layout.element, ".//a:schemeClr/a:tint"):  # pale grey is lost on a projector
+        colour.getparent().remove(colour)
+    for shape in list(page.placeholders)[1:]:
+        if not shape.text.strip():
+            shape.element.getparent().remove(shape.element)
 
 
 def _fit_title(page: Any, title: list[Node]) -> None:
