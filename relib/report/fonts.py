@@ -89,7 +89,7 @@ def _mathematics_fonts(text: Text, japanese: str) -> dict[Any, Any]:
     family = {"dejavusans": "DejaVu Sans", "dejavuserif": "DejaVu Serif"}.get(text.get_math_fontfamily(), "STIXGeneral")
     faces = {"rm": "", "sf": "", "cal": ":italic", "it": ":italic", "bf": ":bold", "bfit": ":italic:bold"}
     fonts = {f"mathtext.{name}": family + face for name, face in faces.items()}
-    return fonts | {"mathtext.tt": FontProperties([japanese]).get_fontconfig_pattern(), "mathtext.fallback": "stix"}
+    return fonts | {"mathtext.tt": FontProperties(family=[japanese]).get_fontconfig_pattern(), "mathtext.fallback": "stix"}
 
 
 def _give_font(texts: list[Text], axes: list[Axis], name: str, restore: ExitStack) -> None:
@@ -122,7 +122,7 @@ def japanese_fonts(artist: Artist) -> Iterator[None]:
     with ExitStack() as restore:
         if lacking and (font := _japanese_font()):
             _give_font(lacking, axes, font.name, restore)
-            used.add(font_manager.findfont(FontProperties([font.name])))
+            used.add(font_manager.findfont(FontProperties(family=[font.name])))
         elif lacking:
             restore.enter_context(warnings.catch_warnings())
             warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")

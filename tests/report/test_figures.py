@@ -150,7 +150,8 @@ def test_japanese_gets_a_font_or_one_warning(tmp_path, monkeypatch, caplog, inst
                 ax.set_xticks([2], ["強度 $f_c$ MPa"])
             save_figure(ax.figure, tmp_path / name)
     fonts._japanese_font.cache_clear()
-    messages = [str(warning.message) for warning in caught if warning.category is UserWarning]
+    kinds = UserWarning, mpl.MatplotlibDeprecationWarning
+    messages = [str(warning.message) for warning in caught if warning.category in kinds]
     assert len(messages) == (0 if installed else 1) and all("Install Noto" in message for message in messages)
     assert (b"Wedge" in (tmp_path / "b.pdf").read_bytes()) == installed
     assert b"/Type3" not in (tmp_path / "b.pdf").read_bytes() and "dummy" not in caplog.text
