@@ -123,7 +123,7 @@ def assumed(member: SimpleBeam, l_max: float, p: float, alpha_s: float, sigma_cs
 def buildable(ranges: pd.DataFrame) -> Table:
     """The beam against the usual ranges."""
     caption = "The beam against usual ranges. The heavy load is three standard deviations above the greatest mean."
-    table = Table(ranges, formats=".4g")
+    table = Table(ranges.assign(Passes=np.where(ranges.Passes, "yes", "no")), formats=".4g")
     return captioned(table, "buildable", caption, point="The beam could be built.", holds=ranges.Passes.all())
 
 

@@ -15,6 +15,7 @@ from .assumptions import Field
 
 _QUANTITY = re.compile(r"\s*(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?P<unit>[^\d\s.,].*?)?\s*")
 _THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(,\d{3})+(?![\d,])")
+_PARTS = {"cov": "c.o.v.", "characteristic": "characteristic value", "left": "left spread", "right": "right spread"}
 _SLACK = 10  # a value that names its unit may lie this many times outside the plausible range
 _USUAL_UNITS = "mm", "cm", "m", "mm²", "m²", "MPa", "GPa", "N", "kN", "tf", "kN·m", "kN/m²", "kN/m³", "g", "m/s²", "%"
 # An engineer's gal is an acceleration, and the kg and t of old drawings are forces.
@@ -36,6 +37,11 @@ def field_of(key: str) -> Field:
     """The reverse of `key_of`."""
     name, _, field = key.partition(".")
     return name, field or "value"
+
+
+def meaning_of(field: str, meaning: str) -> str:
+    """What one field of an entry holds, from the meaning of the whole entry."""
+    return f"{meaning}: its {_PARTS[field]}" if field in _PARTS else meaning
 
 
 def resolve(changes: Mapping[str, object], entries: Mapping[Field, Mapping[str, Any]]) -> dict[Field, object]:

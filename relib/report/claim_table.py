@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from .tables import Table
 
 _WORTH_SKIPPING = 40  # characters; a shorter sentence is quicker to read again than to look up
+_TOLERANCES = {"statement": "", "digits": "last digit"}
 
 
 class ClaimTable(Table):
@@ -21,8 +22,8 @@ class ClaimTable(Table):
             "As assumed": [row["as_assumed"] for row in rows.values()],
             "Range": [_range(row) for row in rows.values()],
             "Verdict": [row["verdict"] + (" (ours)" if row["kind"] == "ours" else "") for row in rows.values()],
-            "Test": _unrepeated([_test(row) for row in rows.values()]),
-            "Note": _unrepeated([row["note"] for row in rows.values()]),
+            "Tolerance": [_TOLERANCES.get(row["tolerance"], row["tolerance"]) for row in rows.values()],
+            "Note": _unrepeated([_note(row) for row in rows.values()]),
         }
         super().__init__({name: cells for name, cells in columns.items() if any(cells)})
 
@@ -39,10 +40,9 @@ def _printed(row: Mapping[str, str]) -> str:
     return ", read as ".join(filter(None, [printed, row["read_as"]]))
 
 
-def _test(row: Mapping[str, str]) -> str:
-    """How near a number must come, or how a conclusion is measured."""
-    words = {"statement": row["tolerance_reason"], "digits": "last digit"}
-    return words.get(row["tolerance"], row["tolerance"])
+def _note(row: Mapping[str, str]) -> str:
+    """A conclusion has no tolerance, so its note opens with how it is measured."""
+    return f"{row['tolerance_reason']} {row['note']}".strip() if row["tolerance"] == "statement" else row["note"]
 
 
 def _unrepeated(cells: list[str]) -> list[str]:

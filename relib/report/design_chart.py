@@ -71,7 +71,7 @@ def design_chart(curves: _Curves, bending: float | None = None, **figure: Any) -
     page: dict[str, Any] = {"height": 84 if reading else 72} | figure
     fig, (left, middle, right) = subplots(columns=3, sharey=False, **page)
     if fig.get_figwidth() * 72 / style_sizes(left).font > _WIDTH_FOR_A_ROW:
-        left.get_gridspec().set_width_ratios([3, 4, 2.4])
+        left.get_gridspec().set_width_ratios([3, 4, 2.7])
     else:
         grid = fig.add_gridspec(2, 2, width_ratios=[3, 4], height_ratios=[2, 1])
         for ax, place in (left, grid[0, 0]), (middle, grid[0, 1]), (right, grid[1, :]):
@@ -90,7 +90,7 @@ def design_chart(curves: _Curves, bending: float | None = None, **figure: Any) -
 
 def _draw_bending(ax: Axes, curves: _Curves) -> None:
     ax.plot(curves.bending_targets, curves.bending_indices, "-.", color=_BENDING, label="A mechanism forms")
-    ax.set(title="(a) Bending", xlabel="Beams' target", ylabel="System index β")
+    ax.set(title="(a) Bending", xlabel="Bending target", ylabel="System index β")
     lowest, highest = curves.bending_indices.min(), curves.bending_indices.max()
     ax.set_ylim(min(0, lowest), max(1.15 * highest, 1))
     ax.locator_params(axis="y", steps=[1, 2, 5, 10])
@@ -104,7 +104,7 @@ def _draw_shear(ax: Axes, curves: _Curves, avoid: float) -> None:
     if not np.array_equal(indices, curves.first_failure_indices):
         ax.plot(targets, curves.first_failure_indices, ":", color=_SHEAR, label="One column breaks")
     ax.fill_between(targets, ax.get_ylim()[0], indices, facecolor=_DUCTILE, edgecolor="none", zorder=0)
-    ax.set(title="(b) Shear", xlabel="Columns' target", xlim=(0, targets[-1]))
+    ax.set(title="(b) Shear", xlabel="Shear target", xlim=(0, targets[-1]))
     words: dict[str, Any] = {"transform": ax.transAxes, "style": "italic", "size": "small"}
     across = avoid / targets[-1]
     ax.text(0.04, 0.98, "Brittle", va="top", **words)
@@ -114,7 +114,7 @@ def _draw_shear(ax: Axes, curves: _Curves, avoid: float) -> None:
 def _draw_gamma(ax: Axes, curves: _Curves) -> None:
     shown = curves.shear_targets >= min(_LEAST_FOR_GAMMA, curves.shear_targets[-2])
     ax.plot(curves.shear_targets[shown], curves.gamma[shown], "-", color=_SHEAR, label="_γ")
-    ax.set(title="(c) Ratio in shear", xlabel="Columns' target", ylabel="γ = β / target")
+    ax.set(title="(c) Ratio", xlabel="Target", ylabel="γ = β / target, in shear")
     ax.set_xlim(0, curves.shear_targets[-1])
 
 

@@ -13,10 +13,11 @@ from ..locate import read_toml
 from ..probability.variables.families import Normal
 from ..probability.variables.variable import Variable
 from .assumptions import Alternative, Arguments, Field, Tracker, Value
-from .changes import described, key_of, resolve
+from .changes import described, key_of, meaning_of, resolve
 from .tables import Table
 
 _QUANTITIES = ("value", "characteristic", "mean", "cov", "left", "right")
+_HEADINGS = dict(zip(_QUANTITIES, ("Value", "Characteristic", "Mean", "C.o.v.", "Left spread", "Right spread")))
 _TEXTS = ("unit", "status", "reason")
 _OPTIONAL = {
     "label": str,
@@ -233,7 +234,7 @@ class Inputs:
                 "Name": key_of(name, field),
                 "Value": described(self._changes.get((name, field), entry[field])),
                 "Unit": "" if field == "cov" else entry["unit"],
-                "Meaning": entry.get("meaning", self._label(name)) + (": its c.o.v." if field == "cov" else ""),
+                "Meaning": meaning_of(field, entry.get("meaning", self._label(name))),
                 "Status": "yours" if (name, field) in self._changes else entry["status"],
             }
             for (name, field), entry in self._changeable().items()
@@ -249,7 +250,7 @@ class Inputs:
         return Table(
             [
                 {"Name": name, "Meaning": entry.get("meaning") or meanings.get(name) or self._label(name)}
-                | {field: described(entry.get(field, "")) for field in fields}
+                | {_HEADINGS.get(field, field): described(entry.get(field, "")) for field in fields}
                 | {"Unit": entry["unit"], "Status": entry["status"]}
                 for name, entry in entries.items()
             ]

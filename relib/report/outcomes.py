@@ -51,7 +51,7 @@ class Measure:
     def __str__(self) -> str:
         marks = {"at least": self.at_least, "at most": self.at_most}
         needed = " and ".join(f"{words} {mark:.3g}" for words, mark in marks.items() if np.isfinite(mark))
-        return f"The measure is {self.value:.3g}, and {needed} passes."
+        return f"The measure comes to {self.value:.3g}, and {needed} passes."
 
 
 Finding = ArrayLike | Measure | None

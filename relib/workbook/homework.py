@@ -19,7 +19,7 @@ from tqdm.auto import tqdm
 
 from ..errors import ConvergenceError, InputError
 from ..locate import MARKER, find_workbook
-from ..report.changes import field_of, key_of
+from ..report.changes import field_of, key_of, meaning_of
 from ..report.exercises import tolerance
 from ..report.paper import Paper
 from ..report.session import Collection, collecting
@@ -163,7 +163,7 @@ def _own_notebook(notebook: NotebookNode, paper: Paper, student: str, changes: M
         entry, field = field_of(key)
         about = entries[entry, field]
         meaning, unit = about.get("meaning", entry).replace("|", "/"), "" if field == "cov" else about["unit"]
-        table.append(f"| `{key}` | {meaning}{': its c.o.v.' * (field == 'cov')} | {value:g} {unit} |")
+        table.append(f"| `{key}` | {meaning_of(field, meaning)} | {value:g} {unit} |")
     if exercises := section(own, EXERCISES):
         own.cells.insert(exercises.start, new_markdown_cell("\n".join(table), id="your-inputs"))
     own.cells.insert(0, new_markdown_cell(opening, id="your-homework"))

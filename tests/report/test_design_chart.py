@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from PIL import Image
 from pytest import approx
 
 import relib as rl
@@ -39,3 +40,11 @@ def test_anything_but_curves_is_refused():
 @pytest.mark.parametrize("bending", [None, 3])
 def test_it_fits_in_every_style(curves, page, bending):
     assert text_faults(design_chart(curves, bending, **page)) == []
+
+
+@pytest.mark.parametrize("style", ["journal", "sans"])
+@pytest.mark.parametrize("bending", [None, 2])
+def test_it_fits_when_it_is_only_saved_for_a_narrow_column(curves, style, bending, tmp_path):
+    path, _ = save_figure(design_chart(curves, bending, style=style), tmp_path / "chart.png", width=84, dpi=254)
+    with Image.open(path) as picture:
+        assert picture.width == 840  # and there was no warning, which is an error here
