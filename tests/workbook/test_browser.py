@@ -60,6 +60,7 @@ def visit(page, url):
     page.evaluate("document.fonts.ready.then(() => {})")
 
 
+NO_BARE_HEADING = "[...document.querySelectorAll('table.cards td:empty')].every(cell => !cell.offsetHeight)"
 VERDICTS_IN_SIGHT = """[...document.querySelectorAll('td .verdict')].every(verdict =>
     verdict.getBoundingClientRect().right <= document.querySelector('article').getBoundingClientRect().right)"""
 
@@ -79,6 +80,7 @@ def test_every_page_works_from_a_file_at_desktop_and_phone_widths(sites, page, n
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width, path.name
             page.wait_for_function(VERDICTS_IN_SIGHT)
+            assert page.evaluate(NO_BARE_HEADING), path.name
     assert faults == []
 
 
