@@ -6,6 +6,7 @@ import random
 import re
 import shutil
 import tomllib
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -18,6 +19,7 @@ from benchmarks.headless import Headless, code_cells
 from relib.report import Paper, session
 from relib.report.exercises import is_right, tolerance
 from relib.report.figures import text_faults
+from relib.workbook.homework import read_key, set_homework
 from relib.workbook.notebooks import audit_start, section
 from relib.workbook.student import student_edition
 
@@ -110,6 +112,22 @@ def test_a_student_can_run_all_with_no_answer_given(stem, tmp_path, monkeypatch)
     shown = [kernel.run(cell.source) if cell.cell_type == "code" else "" for cell in notebook.cells]
     assert "not answered yet" in "".join(shown[: audit_start(notebook)])
     assert not re.search("arning: |no longer matches| is right", "".join(shown))
+
+
+@pytest.mark.parametrize("stem", NOTEBOOKS)
+def test_homework_gives_each_student_other_answers_and_a_folder_that_runs_alone(stem, tmp_path, monkeypatch):
+    fresh_copy(tmp_path, monkeypatch)
+    (tmp_path / "class.txt").write_text("First\nSecond\n")
+    set_homework(stem, tmp_path / "class.txt", tmp_path / "week")
+    first, second = read_key(tmp_path / "week")
+    exercises = [column for column in first if re.fullmatch(r"Exercise \d+", column)]
+    assert len(exercises) >= 3 and [name for name in exercises if first[name] == second[name]] == []
+
+    monkeypatch.chdir(tmp_path / "week/students/First/notebooks")
+    kernel = Headless()
+    shown = "".join(map(kernel.run, code_cells(Path(f"{stem}.ipynb")).values()))
+    assert kernel.names["paper"].folder.is_relative_to(tmp_path / "week/students/First")
+    assert shown.count("not answered yet") == len(exercises) and not re.search("arning: |no longer matches", shown)
 
 
 @pytest.mark.parametrize("style", ["journal", "sans", "slide"])

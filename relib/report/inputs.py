@@ -59,7 +59,7 @@ class Inputs:
         self._path, self._tracker, self._asked = path, tracker, changes or {}
         self._changes: dict[Field, object] = {}
         self._shipped: dict[str, Entry] = read_toml(newer) if newer else {}
-        self._entries: dict[str, Entry] = read_toml(path)
+        self._entries: dict[str, Entry] = {} if newer and not path.exists() else read_toml(path)
         self._added = {name: entry for name, entry in self._shipped.items() if "since" in entry}
         self._alternatives: list[Alternative] = []
         for name in list(self._entries):
@@ -240,7 +240,7 @@ class Inputs:
             for (name, field), entry in self._changeable().items()
             if (name, field) in self._tracker.ever_read
         ]
-        return Table(rows, "The inputs that the lesson takes.")
+        return Table(rows, "The inputs that the lesson takes." if rows else "This lesson has its numbers in its cells.")
 
     def _summary(self, names: Collection[str]) -> Table:
         """A short row for each entry, with a column for each field."""

@@ -24,8 +24,9 @@ from ..report.exercises import tolerance
 from ..report.paper import Paper
 from ..report.session import Collection, collecting
 from ..report.tables import records_csv
+from .claims import LEDGER
 from .class_list import folder_name, read_class_list, read_text, without_guard
-from .notebooks import choose_notebooks, modules_beside, notebook_bytes, papers, read_notebook, section
+from .notebooks import choose_notebooks, code, modules_beside, notebook_bytes, papers, read_notebook, section
 from .publish import check_writable, publish
 from .rerun import EXERCISES, analysis, todays_lesson
 from .student import answers_toml, solve, student_edition
@@ -135,7 +136,8 @@ def _handout(
     yield Path("notebooks", path.name), notebook_bytes(own)
     yield MARKER, (paper._root / MARKER).read_bytes()
     data = [file for name in papers(own) for file in (paper._root / "data" / name).rglob("*")]
-    for file in [*modules_beside(path, own), *data, *paper._root.glob("data/*.mplstyle")]:
+    ledger = [paper._root / "figures" / LEDGER] if "read_ledger(" in code(own) else []
+    for file in [*modules_beside(path, own), *data, *ledger, *paper._root.glob("data/*.mplstyle")]:
         if file.is_file() and not file.name.startswith(("answers.", ".")):
             yield file.relative_to(paper._root), file.read_bytes()
     exercises = {number: {"homework": True} for number in paper._exercises()}
@@ -153,9 +155,9 @@ def _own_notebook(notebook: NotebookNode, paper: Paper, student: str, changes: M
     _give_changes(own, changes)
     name = re.sub(r"[!-/:-@\[-`{-~]", lambda sign: f"&#{ord(sign[0])};", student)  # so that no sign is markup
     opening = (
-        f"**Homework for {name}.** Choose Run All, and work the exercises at the end. Run each `paper.check`, "
-        "save the notebook, and hand it in.\n\nEvery student has their own inputs. The lesson's text quotes the "
-        "paper's case, but its code, figures and tables use yours, and so do the exercises."
+        f"**Homework for {name}.** Choose Run All, and work the exercises. Run each `paper.check`, "
+        "save the notebook, and hand it in.\n\nEvery student has their own inputs, which are listed above the "
+        "exercises. The lesson's text keeps the workbook's numbers, but the code uses yours."
     )
     entries = paper.inputs._changeable()
     table = ["**Your inputs.** They are in force in every cell.", "", "| Name | Meaning | Value |", "|---|---|---|"]
