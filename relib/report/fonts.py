@@ -89,7 +89,8 @@ def _mathematics_fonts(text: Text, japanese: str) -> dict[Any, Any]:
     family = {"dejavusans": "DejaVu Sans", "dejavuserif": "DejaVu Serif"}.get(text.get_math_fontfamily(), "STIXGeneral")
     faces = {"rm": "", "sf": "", "cal": ":italic", "it": ":italic", "bf": ":bold", "bfit": ":italic:bold"}
     fonts = {f"mathtext.{name}": family + face for name, face in faces.items()}
-    return fonts | {"mathtext.tt": FontProperties(family=[japanese]).get_fontconfig_pattern(), "mathtext.fallback": "stix"}
+    typewriter = FontProperties(family=[japanese]).get_fontconfig_pattern()
+    return fonts | {"mathtext.tt": typewriter, "mathtext.fallback": "stix"}
 
 
 def _give_font(texts: list[Text], axes: list[Axis], name: str, restore: ExitStack) -> None:
