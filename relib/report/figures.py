@@ -41,6 +41,7 @@ _UNDATED: dict[str, dict[str, Any]] = {
 _EMBEDDED: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "path", "svg.hashsalt": "relib"}
 _EMBEDDED["savefig.bbox"] = "standard"  # cropping would change the column width
 _OPTIONS: dict[str, Any] = {"png": {"pil_kwargs": {"compress_level": 3}}}  # quicker, and hardly larger
+_PASSES = 3  # of the layout, which settles slowly round a panel of fixed aspect
 _MOST_FAULTS = 4  # named in one warning
 PRINT_DPI = 300
 SCREEN_DPI = 126  # shows 9-point type at about the size of a notebook's text
@@ -175,7 +176,9 @@ def _laid_out(figure: Figure, dpi: float) -> Iterator[None]:
         vars(figure)["_is_prepared"] = True
         # While a figure has a layout engine, each file costs a layout and two drawings.
         if (engine := figure.get_layout_engine()) is not None:
-            engine.execute(figure)
+            has_fixed_aspect = any(ax.axison and ax.get_aspect() != "auto" for ax in figure.axes)
+            for _ in range(_PASSES if has_fixed_aspect else 1):
+                engine.execute(figure)
             restore.callback(figure.set_layout_engine, engine)
             with matplotlib.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
                 figure.set_layout_engine(None)

@@ -106,3 +106,11 @@ def test_a_failed_save_leaves_the_earlier_files(tmp_path):
     with pytest.raises(OSError, match="a_plotted.csv"):
         save_figure(figure, tmp_path / "a", dpi=50)
     assert png.read_bytes() == before and sorted(tmp_path.iterdir()) == [pdf, png, csv]
+
+
+@pytest.mark.parametrize("height", [64, 68, 72])
+def test_the_labels_of_a_panel_of_fixed_aspect_stay_on_the_page(height):
+    figure, ax = subplots("Resistance $u_R$", "Load $u_S$", aspect=1, height=height)
+    for number in range(4):
+        ax.plot([0, 1], [0, 0.6], label=f"A long label number {number}")
+    assert text_faults(figure) == []
