@@ -19,8 +19,9 @@ from benchmarks.headless import Headless, code_cells
 from relib.report import Paper, session
 from relib.report.exercises import is_right, tolerance
 from relib.report.figures import text_faults
+from relib.report.style import using_style
 from relib.workbook.homework import read_key, set_homework
-from relib.workbook.notebooks import audit_start, section
+from relib.workbook.notebooks import audit_start, code, section
 from relib.workbook.student import student_edition
 
 pytestmark = pytest.mark.whole_workbook
@@ -134,6 +135,14 @@ def test_homework_gives_each_student_other_answers_and_a_folder_that_runs_alone(
 @pytest.mark.parametrize("stem", NOTEBOOKS)
 def test_every_figure_fits_in_every_style(stem, style, tmp_path, monkeypatch):
     fresh_copy(tmp_path, monkeypatch)
-    figures = relib.rerun(stem, style=style, whole=True).figures
+    result = relib.rerun(stem, style=style, whole=True)
+    figures = dict(result.figures)
+
+    def slider(draw, stops, label):
+        figures.update({f"{label} = {stop}": draw(stop) for stop in (stops[0], stops[len(stops) // 2], stops[-1])})
+
+    with using_style(style):
+        for call in re.findall(r"(?m)^slider\(.*", code(NOTEBOOKS[stem])):
+            eval(call, result.names | {"slider": slider})
     faults = {name: text_faults(figure) for name, figure in figures.items()}
     assert faults and {name: found for name, found in faults.items() if found} == {}

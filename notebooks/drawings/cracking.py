@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogFormatterMathtext, NullFormatter
 from numpy.typing import NDArray
 
 from relib.report import Printed, Table, beside_printed, captioned, si_axes, style_sizes, subplots
@@ -234,6 +234,7 @@ def life_at(t: Floats, bands: Bands, allowed: float, mu: float, lives: Point) ->
     _bands(ax, t, {mu: bands[mu], 1: bands[1]}, shown)
     ax.axhline(allowed, color="black", lw=0.7 * style_sizes(ax).line, label="Allowed")
     ax.plot(np.clip(lives, 0.1, t[-1]), [allowed] * 2, "C1-", lw=3 * style_sizes(ax).line, label="Life")
+    ax.xaxis.set_major_formatter(LogFormatterMathtext())  # in full, the longest times would run together
     ax.set(ylim=(allowed / 1e4, 2), title=f"Life: {_interval(lives, t[-1])} years")
     return figure
 
