@@ -16,6 +16,7 @@ from .assumptions import Field
 _QUANTITY = re.compile(r"\s*(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?P<unit>[^\d\s.,].*?)?\s*")
 _THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(,\d{3})+(?![\d,])")
 _PARTS = {"cov": "c.o.v.", "characteristic": "characteristic value", "left": "left spread", "right": "right spread"}
+_MOST_NEAR = 3  # inputs suggested for a misspelt name
 _SLACK = 10  # a value that names its unit may lie this many times outside the plausible range
 _USUAL_UNITS = "mm", "cm", "m", "mm²", "m²", "MPa", "GPa", "N", "kN", "tf", "kN·m", "kN/m²", "kN/m³", "g", "m/s²", "%"
 # An engineer's gal is an acceleration, and the kg and t of old drawings are forces.
@@ -62,13 +63,24 @@ def _field(key: str, entries: Mapping[Field, Mapping[str, Any]]) -> Field:
     for candidate in [field] if field else ["value", "mean"]:
         if (name, candidate) in entries:
             return name, candidate
-    keys = {key_of(entry, part): entry for entry, part in entries}
-    lowered = {known.lower(): known for known in keys}
-    nearest = [known for known, entry in keys.items() if entry.lower() == name.lower()]
-    nearest += [known for known in keys if name.lower() in entries[_field(known, entries)].get("label", "").split()]
-    nearest = nearest or [lowered[close] for close in get_close_matches(key.lower(), lowered, n=3, cutoff=0.5)]
-    advice = f"Did you mean {' or '.join(dict.fromkeys(nearest))}?" if nearest else f"They are {', '.join(keys)}."
+    keys = [key_of(*known) for known in entries]
+    nearest = _nearest(name.lower(), field.lower(), entries) or get_close_matches(key, keys, n=_MOST_NEAR)
+    advice = f"Did you mean {' or '.join(nearest)}?" if nearest else f"They are {', '.join(keys)}."
     raise InputError(f"{key} is not one of the inputs. {advice}")
+
+
+def _nearest(name: str, field: str, entries: Mapping[Field, Mapping[str, Any]]) -> list[str]:
+    """The keys of the inputs that are so named in another case, or else are so described, or else are spelt alike."""
+    words = {known: f"{entry.get('label', '')} {entry.get('meaning', '')}" for (known, _), entry in entries.items()}
+    alike = get_close_matches(name, {known.lower() for known in words}, n=_MOST_NEAR, cutoff=0.5)
+    names = (
+        [known for known in words if known.lower() == name]
+        or [known for known in words if name in re.findall(r"\w+", words[known].lower())][:_MOST_NEAR]
+        or [known for close in alike for known in words if known.lower() == close]
+    )
+    near = [pair for known in names for pair in entries if pair[0] == known]
+    fields = get_close_matches(field, {part for _, part in near}, n=1) if field else ["value", "mean"]
+    return [key_of(*pair) for pair in [pair for pair in near if pair[1] in fields] or near]
 
 
 def _value(key: str, value: object, field: str, entry: Mapping[str, Any]) -> object:
@@ -108,9 +120,8 @@ def _number(key: str, given: object, unit: str, plausible: list[float] | None) -
         (low, high), slack = plausible, _SLACK if own_unit else 1
         if not low / slack <= number <= high * slack:
             problem = f"{key} = {number:g} {unit}".strip() + f" is outside the plausible {low:g} to {high:g} {unit}"
-            raise InputError(
-                f"{problem.strip()}. {'Check its unit.' if own_unit else _advice(number, unit, low, high)}"
-            )
+            advice = "Check its unit." if own_unit else _advice(number, unit, low, high)
+            raise InputError(f"{problem.strip()}. {advice}".strip())
     return number
 
 
@@ -122,7 +133,8 @@ def _advice(number: float, unit: str, low: float, high: float) -> str:
         if target is not None and quantity.check(target) and low <= quantity.to(target).magnitude <= high:
             meant.append(f'"{number:g} {other}"')
     guess = f"Did you mean {' or '.join(meant)}? " if meant else ""
-    return guess + (f'If you mean it as it stands, write "{number:g} {unit}".' if unit else "")
+    may_stand = unit and low / _SLACK <= number <= high * _SLACK
+    return guess + (f'If you mean it as it stands, write "{number:g} {unit}".' if may_stand else "")
 
 
 def _converted(key: str, number: float, own_unit: str, unit: str) -> float:

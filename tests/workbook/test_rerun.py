@@ -123,7 +123,12 @@ def test_a_value_is_converted_to_the_papers_unit(key, value, expected):
     "changes, cause",
     [
         ({"aera": 5}, "Did you mean area"),
-        ({"concrete": 300}, "Did you mean fc.mean or fc.cov"),
+        ({"concrete": 300}, r"Did you mean fc.mean\?"),
+        ({"fck": 300}, r"Did you mean fc.mean\?"),
+        ({"fc_mean": 300}, "Did you mean fc.mean"),
+        ({"FC.cv": 0.1}, r"Did you mean fc.cov\?"),
+        ({"fc.std": 30}, "Did you mean fc.mean or fc.cov"),
+        ({"area": -5}, r"1 to 900 cm²\.$"),
         ({"fc.mean": "30 mm"}, "wrong kind of unit. Give it in kgf/cm²"),
         ({"fc.cov": "3 MPa"}, "wrong kind"),
         ({"fc.mean": "30 Mpaa"}, "not a unit"),
