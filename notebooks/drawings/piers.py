@@ -274,7 +274,7 @@ def _printed_range(ax: Axes, printed: Mapping[str, Printed]) -> None:
 
 def _probability_axis(ax: Axes, values: Floats, top: float = 0) -> None:
     """Room for the values and for `top`, with plain numbers if the logarithmic axis is short."""
-    low, high = values.min() / 1.6, max(top, min(1.6 * values.max(), 1.1))
+    low, high = float(values.min()) / 1.6, max(top, min(1.6 * values.max(), 1.1))
     if high / low < 300:
         low = min(low, high / 10)
         ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))

@@ -70,8 +70,8 @@ def _side_view(ax: Axes) -> None:
     crack_x = [0.6, 0.72, 0.92, 1.04, 1.27, 1.4, 1.62, 1.85, 2.2]
     crack_y = [0, 0.2, 0.32, 0.52, 0.66, 0.82, 0.92, 1.03, 1.08]
     ax.plot(crack_x, crack_y, "-", color="C1", lw=2 * size.line, label="_decoration")
-    for x in (0, span):
-        ax.fill([x, x - 0.12, x + 0.12], [0, -0.2, -0.2], fc="white", ec="black", ls="-", lw=size.line)
+    for end in (0, span):
+        ax.fill([end, end - 0.12, end + 0.12], [0, -0.2, -0.2], fc="white", ec="black", ls="-", lw=size.line)
     _force(ax, (span / 2, 1.7), (span / 2, top), "Load $2F$", 1.55)
     _force(ax, (0, -0.85), (0, -0.22), "$F$", -0.8)
     _dimension(ax, (0, -0.5), (span / 2, -0.5), "Shear span $a$", (0, -0.9))

@@ -100,7 +100,7 @@ def iteration(guesses: list[np.ndarray], G: Callable[[np.ndarray], float]) -> Fi
     """The guesses, closing in on the curve where G is zero."""
     path = np.array(guesses)
     distance = np.linalg.norm(path[-1])
-    margin = 0.25 * max(abs(path).max(), 1)
+    margin = 0.25 * abs(path).max(initial=1)
     low, high = path.min(axis=0) - [2 * margin, margin / 2], path.max(axis=0) + [2 * margin, margin]
     across, up = np.linspace(low, high, 25).T
     values = [[G(np.array([u_R, u_S])) for u_R in across] for u_S in up]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -42,7 +43,7 @@ class Caption:
     holds: bool
 
 
-def captioned(exhibit: Exhibit, name: str, caption: str, *, point: str = "", holds: bool = True) -> Exhibit:
+def captioned(exhibit: Exhibit, name: str, caption: str, *, point: str = "", holds: bool | np.bool_ = True) -> Exhibit:
     """Give a figure or a table the name and the caption with which `Paper.show` shows it.
 
     Parameters

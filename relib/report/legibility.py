@@ -26,7 +26,8 @@ _SHRINKS = re.compile(r"(?<!\\)[_^]|\\frac")
 def misplaced_text(figure: Figure) -> list[str]:
     """A phrase for each text that leaves the page, and for each pair that overlap. The figure has just been drawn."""
     outlines = {text: _outline(text) for text in _drawn_text(figure)}
-    boxes = {text: Bbox([np.min(path.vertices, 0), np.max(path.vertices, 0)]) for text, path in outlines.items()}
+    corners = {text: np.asarray(path.vertices) for text, path in outlines.items()}
+    boxes = {text: Bbox([points.min(axis=0), points.max(axis=0)]) for text, points in corners.items()}
     faults = []
     for text, box in list(boxes.items()):
         if text.get_clip_on() and (clip := text.get_clip_box()) is not None:

@@ -219,7 +219,7 @@ def _blank_paper(ax: Axes | None, header: str, family: str) -> Axes:
     return ax
 
 
-def _span(family: str, probabilities: ArrayLike, points: int = _LINE_POINTS) -> np.ndarray:
+def _span(family: str, probabilities: list[float] | np.ndarray, points: int = _LINE_POINTS) -> np.ndarray:
     """Probabilities from the least to the greatest, evenly spaced on the family's paper."""
     standard = FAMILIES[family]._standard
     return standard.cdf(np.linspace(standard.ppf(np.min(probabilities)), standard.ppf(np.max(probabilities)), points))
