@@ -52,10 +52,11 @@ test-browser: $(FOR_TESTS)
 	$(BIN)/pytest -q -m browser tests/workbook/test_browser.py tests/workbook/test_browser_lab.py
 
 # The unit tests, on the oldest version of each dependency that pyproject.toml allows. It needs uv.
+# pyparsing is held back too, since later ones warn of calls in that matplotlib.
 LOWEST ?= .venv-lowest
 test-lowest:
 	uv venv -q --clear --seed --python $(PYTHON) $(LOWEST)
-	uv pip install -q --python $(LOWEST) --resolution lowest-direct -e ".[test]"
+	uv pip install -q --python $(LOWEST) --resolution lowest-direct -e ".[test]" "pyparsing==3.2.0"
 	$(QUIET) $(LOWEST)/bin/pytest -q -m "not browser and not whole_workbook" tests
 
 bench: $(FOR_TESTS)

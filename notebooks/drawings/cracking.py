@@ -53,7 +53,7 @@ def _elevation(ax: Axes, member: SimpleBeam) -> None:
         zigzag = place * span + 0.1 * unit * np.array([0, 1, -1, 0])
         ax.plot(zigzag, heights, "C1-", lw=0.7 * size.line, label="_decoration")
     for x in (0, span):
-        ax.fill([x, x - unit / 2, x + unit / 2], [0, -unit, -unit], "black", lw=0)
+        ax.fill([x, x - unit / 2, x + unit / 2], [0, -unit, -unit], "black", ls="-", lw=0)
     arrow = {"arrowstyle": "-|>", "color": "black", "lw": size.line, "mutation_scale": 1.2 * size.font}
     ax.annotate("Load $S(t)$", (span / 2, depth), (span / 2, depth + 3 * unit), ha="center", arrowprops=arrow)
     _dimension(ax, (0, -2 * unit), (span, -2 * unit), f"Span {span:.0f}", (0, -0.9))
@@ -63,13 +63,13 @@ def _elevation(ax: Axes, member: SimpleBeam) -> None:
 def _section(ax: Axes, member: SimpleBeam) -> None:
     width, depth, d, radius = member.width, member.depth, member.effective_depth, member.diameter / 2
     unit, steel = max(depth, width / 1.5) / 10, depth - d
-    ax.fill([0, width, width, 0], [0, 0, depth, depth], fc=CONCRETE, lw=0)
-    ax.fill([0, width, width, 0], [0, 0, 2 * steel, 2 * steel], fc="0.72", lw=0)
+    ax.fill([0, width, width, 0], [0, 0, depth, depth], fc=CONCRETE, ls="-", lw=0)
+    ax.fill([0, width, width, 0], [0, 0, 2 * steel, 2 * steel], fc="0.72", ls="-", lw=0)
     ax.fill([0, width, width, 0], [0, 0, depth, depth], fc="none", ec="black", ls="-", lw=0.7 * style_sizes(ax).line)
     centres = np.linspace(member.cover + radius, width - member.cover - radius, int(member.bars))
     circle = radius * np.exp(1j * np.linspace(0, 2 * np.pi, 25))
     for x in centres:
-        ax.fill(x + circle.real, steel + circle.imag, "C0", lw=0)
+        ax.fill(x + circle.real, steel + circle.imag, "C0", ls="-", lw=0)
     top, left, right, below = depth + unit / 2, -unit / 2, width + unit / 2, -unit / 2
     _dimension(ax, (0, top), (width, top), f"{width:.4g}", (0, 0.7))
     _dimension(ax, (left, 0), (left, depth), f"{depth:.4g}", (-0.7, 0))

@@ -312,8 +312,8 @@ def equal_energy(mu: float) -> Figure:
     """Force against sway, for a pier of ductility `mu` and for the elastic pier that absorbs the same energy."""
     figure, ax = subplots("Sway", "Sideways force", height=66)
     gain = np.sqrt(2 * mu - 1)
-    ax.fill([0, 1, mu, mu], [0, 1, 1, 0], color="C0", alpha=0.25, lw=0, label="_decoration")
-    ax.fill([0, gain, gain], [0, gain, 0], color="C1", alpha=0.2, lw=0, label="_decoration")
+    ax.fill([0, 1, mu, mu], [0, 1, 1, 0], color="C0", alpha=0.25, ls="-", lw=0, label="_decoration")
+    ax.fill([0, gain, gain], [0, gain, 0], color="C1", alpha=0.2, ls="-", lw=0, label="_decoration")
     ax.plot([0, 1, mu], [0, 1, 1], "o-", color="C0", markevery=[2], label="Yielding pier")
     ax.plot([0, gain], [0, gain], "s--", color="C1", markevery=[1], label="Elastic pier")
     ax.set_xticks([1, gain, mu], [r"$\delta_y$", r"$\delta_y R'/R$", r"$\mu \delta_y$"])

@@ -82,7 +82,7 @@ def standard_space(beta: float, alpha: np.ndarray) -> Figure:
     ax.plot(*beams, ".", color="0.55", ms=0.4 * size.marker, label="1,000 beams")
     ax.plot(*boundary.T, "-", color="C1", label="Limit state, $g$ = 0")
     failure = np.vstack([boundary, boundary[::-1] - 2 * side * alpha])
-    ax.fill(*failure.T, color="C1", alpha=0.15, lw=0, label="_decoration")
+    ax.fill(*failure.T, color="C1", alpha=0.15, ls="-", lw=0, label="_decoration")
     ax.plot([0, point[0]], [0, point[1]], "k-", label=f"Distance β = {beta:.2f}")
     ax.plot(*point, "o", color="C0", ms=1.5 * size.marker, label="Design point $u^*$")
     ax.text(0.04, 0.96, "Failure, $g$ ≤ 0", transform=ax.transAxes, va="top")

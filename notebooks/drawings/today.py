@@ -70,7 +70,7 @@ def member() -> Figure:
     figure, ax = _sketch((-0.5, 12), (-0.4, 2.4), height=42)
     _beam(ax, 6, 0.6)
     ax.text(3, 0.3, "Size $z$, strength $R$", ha="center", va="center")
-    ax.fill([0, 6, 6, 0], [0.65, 0.65, 1.2, 1.2], fc="C0", alpha=0.35, lw=0)
+    ax.fill([0, 6, 6, 0], [0.65, 0.65, 1.2, 1.2], fc="C0", alpha=0.35, ls="-", lw=0)
     for x in np.linspace(0.2, 5.8, 9):
         _arrow(ax, (x, 2.2), (x, 1.25), "C1")
     labels = {1.75: "$Q$: wind, snow or imposed load", 0.95: "$P$: other permanent load", 0.3: "$G$: its own weight"}
