@@ -70,17 +70,23 @@ def _field(key: str, entries: Mapping[Field, Mapping[str, Any]]) -> Field:
 
 
 def _nearest(name: str, field: str, entries: Mapping[Field, Mapping[str, Any]]) -> list[str]:
-    """The keys of the inputs that are so named in another case, or else are so described, or else are spelt alike."""
+    """The keys that a reader may have meant: the likeliest field of the likeliest inputs, or else all their fields."""
+    candidates = [(known, part) for near in _nearest_names(name, entries) for known, part in entries if known == near]
+    parts = {part for _, part in candidates}
+    wanted = get_close_matches(field, parts, n=1) if field else ["value", "mean"]
+    likeliest = [(known, part) for known, part in candidates if part in wanted]
+    return [key_of(known, part) for known, part in likeliest or candidates]
+
+
+def _nearest_names(name: str, entries: Mapping[Field, Mapping[str, Any]]) -> list[str]:
+    """The inputs that are so named in another case, or else are so described, or else are spelt alike."""
     words = {known: f"{entry.get('label', '')} {entry.get('meaning', '')}" for (known, _), entry in entries.items()}
+    if in_another_case := [known for known in words if known.lower() == name]:
+        return in_another_case
+    if so_described := [known for known in words if name in re.findall(r"\w+", words[known].lower())]:
+        return so_described[:_MOST_NEAR]
     alike = get_close_matches(name, {known.lower() for known in words}, n=_MOST_NEAR, cutoff=0.5)
-    names = (
-        [known for known in words if known.lower() == name]
-        or [known for known in words if name in re.findall(r"\w+", words[known].lower())][:_MOST_NEAR]
-        or [known for close in alike for known in words if known.lower() == close]
-    )
-    near = [pair for known in names for pair in entries if pair[0] == known]
-    fields = get_close_matches(field, {part for _, part in near}, n=1) if field else ["value", "mean"]
-    return [key_of(*pair) for pair in [pair for pair in near if pair[1] in fields] or near]
+    return [known for close in alike for known in words if known.lower() == close]
 
 
 def _value(key: str, value: object, field: str, entry: Mapping[str, Any]) -> object:

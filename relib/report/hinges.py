@@ -39,8 +39,8 @@ def hinge_figure(judgements: Mapping[str, Judgement], inputs: Inputs) -> Figure:
             _draw_panel(ax, judgement, own)
         else:
             _draw_blank(ax)
-        is_implied = judgement.verdict not in ("undetermined", "differs")
-        as_assumed = "" if is_implied else f"\n(as assumed: {judgement.as_assumed})"
+        may_miss = judgement.verdict in ("undetermined", "differs")
+        as_assumed = f"\n(as assumed: {judgement.as_assumed})" if may_miss else ""
         ax.set(xlabel=label, title=as_text(f"{judgement.claim.where}: {judgement.verdict}{as_assumed}"))
     for spare in axes[len(bars) :]:
         spare.remove()

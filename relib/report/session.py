@@ -33,8 +33,9 @@ class Progress:
 
     def resume(self, folder: Path, changes: Mapping[str, object]) -> None:
         """Go on from here, or start afresh if the folder's files or the reader's changes are new."""
-        if (digest(folder), repr(changes)) != (self.files, self.changes):
-            self.files, self.changes = digest(folder), repr(changes)
+        now = digest(folder), repr(changes)
+        if now != (self.files, self.changes):
+            self.files, self.changes = now
             self.inputs, self.solutions, self.warned = None, {}, set()
             self.audit.forget()
 
